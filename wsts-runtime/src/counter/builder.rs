@@ -1,0 +1,310 @@
+//! Making a counter system at run time.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+use std::sync::Arc;
+
+use super::System;
+use super::condition::Condition;
+use super::config::{Config, MAX_COUNT, OMEGA};
+use super::lower::Lowering;
+use super::net::{self, Layout, Net};
+
+/// A counter of the [`Builder`] that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Counter(#[doc(hidden)] pub u32);
+
+/// A finite shared variable of the [`Builder`] that made it. Its values count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    pub(crate) first: u32,
+    pub(crate) values: u32,
+}
+
+impl Variable {
+    pub(crate) fn counters(self) -> Range<u32> {
+        self.first..self.first + self.values
+    }
+
+    /// The counter that holds a token while the variable has this value.
+    #[doc(hidden)]
+    pub fn counter(self, value: u32) -> u32 {
+        self.first + value
+    }
+}
+
+/// Why a system, a start or a target cannot be built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A count is above 4,294,967,294.
+    Overflow,
+    /// The conditions expand to too many cases.
+    TooComplex,
+    /// A variable would get a value that it does not have, or a range is empty.
+    OutOfRange,
+    /// A counter or a variable belongs to another builder, or is used where it cannot be.
+    Misplaced,
+}
+
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Overflow => "a count is above the limit of 4294967294",
+            Self::TooComplex => "the conditions expand to too many cases",
+            Self::OutOfRange => "a value is out of range, or a range is empty",
+            Self::Misplaced => "a counter or a variable cannot be used here",
+        })
+    }
+}
+
+impl std::error::Error for BuildError {}
+
+impl From<crate::Overflow> for BuildError {
+    fn from(_: crate::Overflow) -> Self {
+        Self::Overflow
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct RouteDraft {
+    pub from: u32,
+    pub to: Vec<(u32, u32)>,
+    pub when: Condition,
+    pub rule: Option<u32>,
+}
+
+/// `target = source + offset`, or `offset - source`, or just `offset`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Assignment {
+    pub target: Variable,
+    pub source: Option<Variable>,
+    pub negated: bool,
+    pub offset: i64,
+}
+
+/// A rule tests its condition, takes tokens, moves all that are left at once, and gives tokens.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Rule {
+    pub(super) take: Vec<(u32, u32)>,
+    pub(super) give: Vec<(u32, u32)>,
+    /// Shared by clones, so that the senders of one broadcast lower its receivers once.
+    pub(super) routes: Option<Arc<Vec<RouteDraft>>>,
+    pub(super) condition: Condition,
+    pub(super) assignments: Vec<Assignment>,
+}
+
+impl Default for Rule {
+    fn default() -> Self {
+        let (take, give, routes, assignments) = Default::default();
+        Self { take, give, routes, condition: Condition::TRUE, assignments }
+    }
+}
+
+impl Rule {
+    /// A rule that does nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Needs and removes `count` tokens.
+    pub fn take(mut self, counter: Counter, count: u32) -> Self {
+        self.take.push((counter.0, count));
+        self
+    }
+
+    /// Adds `count` tokens.
+    pub fn give(mut self, counter: Counter, count: u32) -> Self {
+        self.give.push((counter.0, count));
+        self
+    }
+
+    /// Replaces each token left in `from` by one in each of `to`. No counter makes a reset, one a
+    /// transfer, and several a copy. With several routes from a counter, each token picks its own.
+    pub fn route(self, from: Counter, to: impl IntoIterator<Item = Counter>) -> Self {
+        self.route_of(None, from, to, Condition::TRUE)
+    }
+
+    /// A route that belongs to a receiving rule, and is open while `when` holds. The tokens stay
+    /// while none is open.
+    #[doc(hidden)]
+    pub fn route_of(
+        mut self,
+        rule: Option<u32>,
+        from: Counter,
+        to: impl IntoIterator<Item = Counter>,
+        when: Condition,
+    ) -> Self {
+        let to = to.into_iter().map(|counter| (counter.0, 1)).collect();
+        let draft = RouteDraft { from: from.0, to, when, rule };
+        Arc::make_mut(self.routes.get_or_insert_default()).push(draft);
+        self
+    }
+
+    /// Also needs `condition`, which is read before the taking.
+    pub fn when(self, condition: Condition) -> Self {
+        if condition.is_true() {
+            self
+        } else {
+            Self { condition: self.condition.and(condition), ..self }
+        }
+    }
+
+    /// Sets a variable to its value of this number.
+    pub fn set(self, variable: Variable, value: u32) -> Self {
+        self.assign(variable, None, false, value.into())
+    }
+
+    /// Sets `variable` to the old value of `source` plus `offset`, by the numbers of the values.
+    pub fn set_from(self, variable: Variable, source: Variable, offset: i64) -> Self {
+        self.assign(variable, Some(source), false, offset)
+    }
+
+    #[doc(hidden)]
+    pub fn assign(
+        mut self,
+        target: Variable,
+        source: Option<Variable>,
+        negated: bool,
+        offset: i64,
+    ) -> Self {
+        self.assignments.retain(|earlier| earlier.target != target);
+        self.assignments.push(Assignment { target, source, negated, offset });
+        self
+    }
+}
+
+/// A set of initial configurations. A counter left out is 0, and a variable left out has any value.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Start {
+    ranges: std::collections::BTreeMap<u32, (u64, Option<i64>)>,
+    values: Vec<(Variable, u32)>,
+}
+
+impl Start {
+    /// Every counter is 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The counter has any count in `range`. An open range makes the question parametric.
+    pub fn count(mut self, counter: Counter, range: impl RangeBounds<u32>) -> Self {
+        let low = match range.start_bound() {
+            Bound::Included(&low) => low.into(),
+            Bound::Excluded(&low) => u64::from(low) + 1,
+            Bound::Unbounded => 0,
+        };
+        let high = match range.end_bound() {
+            Bound::Included(&high) => Some(high.into()),
+            Bound::Excluded(&high) => Some(i64::from(high) - 1),
+            Bound::Unbounded => None,
+        };
+        self.ranges.insert(counter.0, (low, high));
+        self
+    }
+
+    /// The variable has its value of this number.
+    pub fn value(mut self, variable: Variable, value: u32) -> Self {
+        self.values.retain(|earlier| earlier.0 != variable);
+        self.values.push((variable, value));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn lower(&self, layout: &Layout) -> Result<net::Start, BuildError> {
+        let (mut low, mut high) = (Vec::new(), Vec::new());
+        for (&counter, &(least, most)) in &self.ranges {
+            layout.expect_counter(counter)?;
+            if least > MAX_COUNT.into() || most > Some(MAX_COUNT.into()) {
+                return Err(BuildError::Overflow);
+            } else if most.is_some_and(|most| most < least as i64) {
+                return Err(BuildError::OutOfRange);
+            }
+            low.push((counter, least as u32));
+            high.push((counter, most.map_or(OMEGA, |most| most as u32)));
+        }
+        for &(variable, value) in &self.values {
+            layout.expect_variable(variable)?;
+            (value < variable.values).then_some(()).ok_or(BuildError::OutOfRange)?;
+            low.push((variable.counter(value), 1));
+            high.push((variable.counter(value), 1));
+        }
+        let is_open = |v: &&net::Variable| self.values.iter().all(|set| set.0.first != v.first);
+        let open = layout.variables.iter().filter(is_open).flat_map(net::Variable::counters);
+        high.extend(open.map(|counter| (counter, 1)));
+        Ok(net::Start { low: Config::collect(low)?, high: Config::collect(high)? })
+    }
+}
+
+/// Declares the counters, variables and rules of a [`System`].
+#[derive(Debug, Default)]
+pub struct Builder {
+    layout: Layout,
+    lowering: Lowering,
+}
+
+impl Builder {
+    /// A system with nothing in it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Declares a counter.
+    pub fn counter(&mut self, name: impl Into<String>) -> Counter {
+        self.layout.counters.push(name.into());
+        Counter(self.layout.counters.len() as u32 - 1)
+    }
+
+    /// Declares a shared variable with the names of its values.
+    ///
+    /// # Errors
+    /// If it has no value.
+    pub fn variable(
+        &mut self,
+        name: impl Into<String>,
+        values: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Variable, BuildError> {
+        let first = self.layout.counters.len() as u32;
+        self.layout.counters.extend(values.into_iter().map(Into::into));
+        let values = self.layout.counters.len() as u32 - first;
+        (values > 0).then_some(()).ok_or(BuildError::OutOfRange)?;
+        self.layout.variables.push(net::Variable { name: name.into(), first, values });
+        Ok(Variable { first, values })
+    }
+
+    /// Adds a rule. Runs show its steps by `label`.
+    ///
+    /// # Errors
+    /// If a count overflows, an assignment can leave its range, or the condition is too complex.
+    pub fn rule(&mut self, label: impl Into<String>, rule: Rule) -> Result<(), BuildError> {
+        let number = self.label(label);
+        self.add(number, None, rule)
+    }
+
+    /// The number of a new rule, for [`add`](Self::add).
+    #[doc(hidden)]
+    pub fn label(&mut self, label: impl Into<String>) -> u32 {
+        self.layout.rules.push(label.into());
+        self.layout.rules.len() as u32 - 1
+    }
+
+    /// Adds one of the ways to take rule `number`.
+    #[doc(hidden)]
+    pub fn add(&mut self, number: u32, partner: Option<u32>, rule: Rule) -> Result<(), BuildError> {
+        self.lowering.add(&self.layout, number, partner, rule)
+    }
+
+    #[doc(hidden)]
+    pub fn into_net(self) -> Net {
+        self.lowering.finish(self.layout)
+    }
+
+    /// The finished system.
+    #[must_use]
+    pub fn build(self) -> System {
+        System(Arc::new(self.into_net()))
+    }
+}

@@ -1,0 +1,185 @@
+//! Conditions on counters and shared variables, and their disjunctive normal form.
+
+use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
+
+use super::builder::{BuildError, Counter, Variable};
+use super::net::{Pattern, Sum};
+
+/// A test on a configuration. Combine tests with [`and`](Self::and), [`or`](Self::or) and `!`.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Condition(Node);
+
+#[derive(Clone, Debug)]
+enum Node {
+    AtLeast(Sum),
+    AtMost(Sum),
+    /// The variable's counters, and those of them that pass.
+    Among(Range<u32>, Range<u32>),
+    All(Vec<Node>),
+    Any(Vec<Node>),
+}
+
+/// The most conjunctions that a condition may expand to.
+const MAX_CASES: usize = 1 << 16;
+
+impl Condition {
+    /// Always true.
+    pub const TRUE: Self = Self(Node::All(Vec::new()));
+    /// Never true.
+    pub const FALSE: Self = Self(Node::Any(Vec::new()));
+
+    /// The counters hold at least `count` tokens together.
+    pub fn at_least(counters: impl IntoIterator<Item = Counter>, count: u32) -> Self {
+        if count == 0 { Self::TRUE } else { Self(Node::AtLeast(sum(counters, count))) }
+    }
+
+    /// The counters hold at most `count` tokens together. This is a zero test: it is not monotone.
+    pub fn at_most(counters: impl IntoIterator<Item = Counter>, count: u32) -> Self {
+        if count == u32::MAX { Self::TRUE } else { Self(Node::AtMost(sum(counters, count))) }
+    }
+
+    /// The variable has one of these values, which count from 0 in the order of declaration.
+    pub fn among(variable: Variable, values: RangeInclusive<u32>) -> Self {
+        let at = |value: u32| variable.first + value.min(variable.values);
+        let passing = at(*values.start())..at(values.end().saturating_add(1));
+        Self(Node::Among(variable.counters(), passing))
+    }
+
+    /// Both are true.
+    pub fn and(self, other: Self) -> Self {
+        let mut all = if let Node::All(all) = self.0 { all } else { vec![self.0] };
+        all.push(other.0);
+        Self(Node::All(all))
+    }
+
+    /// At least one is true.
+    pub fn or(self, other: Self) -> Self {
+        let mut any = if let Node::Any(any) = self.0 { any } else { vec![self.0] };
+        any.push(other.0);
+        Self(Node::Any(any))
+    }
+
+    /// The satisfiable conjunctions whose disjunction this is.
+    #[doc(hidden)]
+    pub fn cases(&self) -> Result<Vec<Case>, BuildError> {
+        let mut cases = self.0.cases()?;
+        cases.retain(Case::may_hold);
+        Ok(cases)
+    }
+
+    pub(crate) fn is_true(&self) -> bool {
+        matches!(&self.0, Node::All(all) if all.is_empty())
+    }
+}
+
+fn sum(counters: impl IntoIterator<Item = Counter>, count: u32) -> Sum {
+    let mut counters: Vec<u32> = counters.into_iter().map(|counter| counter.0).collect();
+    counters.sort_unstable();
+    counters.dedup();
+    Sum { counters, count }
+}
+
+impl std::ops::Not for Condition {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0.negated())
+    }
+}
+
+impl Node {
+    fn negated(self) -> Self {
+        match self {
+            Self::AtLeast(sum) => Self::AtMost(Sum { count: sum.count - 1, ..sum }),
+            Self::AtMost(sum) => Self::AtLeast(Sum { count: sum.count + 1, ..sum }),
+            Self::Among(all, passing) => Self::Any(vec![
+                Self::Among(all.clone(), all.start..passing.start),
+                Self::Among(all.clone(), passing.end..all.end),
+            ]),
+            Self::All(nodes) => Self::Any(nodes.into_iter().map(Self::negated).collect()),
+            Self::Any(nodes) => Self::All(nodes.into_iter().map(Self::negated).collect()),
+        }
+    }
+
+    fn cases(&self) -> Result<Vec<Case>, BuildError> {
+        let mut case = Case::default();
+        match self {
+            Self::AtLeast(sum) if sum.counters.is_empty() => return Ok(Vec::new()),
+            Self::AtLeast(sum) => case.counts.at_least.push(sum.clone()),
+            Self::AtMost(sum) if sum.counters.is_empty() => {}
+            Self::AtMost(sum) => case.counts.at_most.push(sum.clone()),
+            Self::Among(_, passing) if passing.is_empty() => return Ok(Vec::new()),
+            Self::Among(all, passing) if all == passing => {}
+            Self::Among(all, passing) => drop(case.values.insert(all.start, passing.clone())),
+            Self::Any(nodes) => {
+                let mut cases = Vec::new();
+                for node in nodes {
+                    cases.extend(node.cases()?);
+                    (cases.len() <= MAX_CASES).then_some(()).ok_or(BuildError::TooComplex)?;
+                }
+                return Ok(cases);
+            }
+            Self::All(nodes) => {
+                return nodes
+                    .iter()
+                    .try_fold(vec![case], |left, node| product(left, &node.cases()?));
+            }
+        }
+        Ok(vec![case])
+    }
+}
+
+fn product(left: Vec<Case>, right: &[Case]) -> Result<Vec<Case>, BuildError> {
+    if let [only] = right {
+        return Ok(left.into_iter().filter_map(|case| case.meet(only)).collect());
+    }
+    if left.len() * right.len() > MAX_CASES {
+        return Err(BuildError::TooComplex);
+    }
+    Ok(left.iter().flat_map(|a| right.iter().filter_map(|b| a.clone().meet(b))).collect())
+}
+
+/// A conjunction of tests.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    /// The counters that pass, by the first counter of their variable.
+    pub(crate) values: BTreeMap<u32, Range<u32>>,
+    pub(crate) counts: Pattern,
+}
+
+impl Case {
+    fn meet(mut self, other: &Self) -> Option<Self> {
+        for (&variable, theirs) in &other.values {
+            let ours = self.values.entry(variable).or_insert(theirs.clone());
+            *ours = ours.start.max(theirs.start)..ours.end.min(theirs.end);
+            (ours.start < ours.end).then_some(())?;
+        }
+        self.counts.at_least.extend(other.counts.at_least.iter().cloned());
+        self.counts.at_most.extend(other.counts.at_most.iter().cloned());
+        Some(self)
+    }
+
+    /// False where a lower bound plainly contradicts an upper one.
+    fn may_hold(&self) -> bool {
+        let excludes = |most: &Sum, least: &Sum| {
+            most.count < least.count && least.counters.iter().all(|c| most.counters.contains(c))
+        };
+        let Pattern { at_least, at_most } = &self.counts;
+        !at_most.iter().any(|most| at_least.iter().any(|least| excludes(most, least)))
+    }
+
+    /// The values of `variable` that pass.
+    pub fn values(&self, variable: Variable) -> Range<u32> {
+        let passing = self.values.get(&variable.first).cloned().unwrap_or(variable.counters());
+        passing.start - variable.first..passing.end - variable.first
+    }
+
+    pub(crate) fn into_pattern(mut self) -> Pattern {
+        let values =
+            self.values.into_values().map(|passing| Sum { counters: passing.collect(), count: 1 });
+        self.counts.at_least.extend(values);
+        self.counts
+    }
+}

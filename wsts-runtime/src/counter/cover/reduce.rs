@@ -1,0 +1,193 @@
+//! Shrinking a question before any search. Counters keep their numbers.
+
+use foldhash::HashSet;
+
+use crate::counter::config::{Config, OMEGA};
+use crate::counter::net::{Move, Net, Pattern, Route, Start, Sum, Transition};
+use crate::limits::{Meter, Stop};
+
+/// A net without the steps that never fire, and without the counters that are never short.
+pub(crate) struct Reduced {
+    pub net: Net,
+    /// For each transition, its number in the original net.
+    pub origin: Vec<u32>,
+    /// The counters that are always 0.
+    pub empty: Vec<bool>,
+    /// The counters that can be made as large as one likes, and are never moved or tested for zero.
+    pub free: Vec<bool>,
+    /// Free counters with a transition that fills them from those before, or from open ranges.
+    pub pumps: Vec<(u32, u32)>,
+    pub start: Start,
+    pub target: Vec<Pattern>,
+}
+
+/// Which counters can ever be positive, and which transitions can then fire, ignoring counts.
+pub(crate) fn signs(net: &Net, start: &Start) -> (Vec<bool>, Vec<bool>) {
+    // A need is one input or one sum of a transition, and is met by any of its counters.
+    let (mut needs, mut waiting) = (Vec::new(), vec![Vec::new(); net.width()]);
+    let mut unmet = vec![0u32; net.transitions.len()];
+    for (at, transition) in net.transitions.iter().enumerate() {
+        let inputs = transition.take.entries().iter().map(|entry| std::slice::from_ref(&entry.0));
+        for counters in inputs.chain(transition.tests.at_least.iter().map(|sum| &sum.counters[..]))
+        {
+            counters.iter().for_each(|&counter| waiting[counter as usize].push(needs.len() as u32));
+            needs.push(Some(at as u32));
+            unmet[at] += 1;
+        }
+    }
+    let (mut marked, mut flowing) = (vec![false; net.width()], vec![false; net.flows.len()]);
+    let mut onward = vec![Vec::new(); net.width()];
+    let mut counters: Vec<u32> = start.high.counters().collect();
+    let mut ready: Vec<usize> = (0..unmet.len()).filter(|&at| unmet[at] == 0).collect();
+    loop {
+        if let Some(counter) = counters.pop().map(|counter| counter as usize) {
+            if !std::mem::replace(&mut marked[counter], true) {
+                counters.append(&mut onward[counter]);
+                for at in waiting[counter].iter().filter_map(|&need| needs[need as usize].take()) {
+                    unmet[at as usize] -= 1;
+                    ready.extend((unmet[at as usize] == 0).then_some(at as usize));
+                }
+            }
+        } else if let Some(transition) = ready.pop().map(|at| &net.transitions[at]) {
+            counters.extend(transition.give.counters());
+            if !std::mem::replace(&mut flowing[transition.flow as usize], true) {
+                for Move { from, routes } in net.moves(transition) {
+                    let list = if marked[*from as usize] {
+                        &mut counters
+                    } else {
+                        &mut onward[*from as usize]
+                    };
+                    list.extend(routes.iter().flat_map(|route| route.to.counters()));
+                }
+            }
+        } else {
+            return (marked, unmet.iter().map(|&count| count == 0).collect());
+        }
+    }
+}
+
+/// The free counters, and the pumps that fill them.
+fn free_counters(
+    net: &Net,
+    live: &[u32],
+    start: &Start,
+    target: &[Pattern],
+) -> (Vec<bool>, Vec<(u32, u32)>) {
+    let transitions = || live.iter().map(|&at| (at, &net.transitions[at as usize]));
+    let (mut eligible, mut flows) = (vec![true; net.width()], vec![false; net.flows.len()]);
+    let tests = transitions().map(|(_, t)| &t.tests).chain(target).flat_map(|tests| &tests.at_most);
+    tests.flat_map(|sum| &sum.counters).for_each(|&counter| eligible[counter as usize] = false);
+    transitions().for_each(|(_, t)| flows[t.flow as usize] = true);
+    let moves = net.flows.iter().zip(flows).filter(|entry| entry.1).flat_map(|entry| entry.0);
+    moves.for_each(|m| eligible[m.from as usize] = false);
+
+    let (mut waiting, mut unmet) = (vec![Vec::new(); net.width()], vec![0; net.transitions.len()]);
+    let mut ready = Vec::new();
+    for (at, t) in transitions().filter(|(_, t)| t.flow == 0 && t.tests == Pattern::default()) {
+        if t.give.counters().all(|counter| eligible[counter as usize]) {
+            t.take.counters().for_each(|counter| waiting[counter as usize].push(at));
+            unmet[at as usize] = t.take.len();
+            ready.extend((t.take.len() == 0).then_some(at));
+        }
+    }
+    let (mut free, mut pumps) = (vec![false; net.width()], Vec::new());
+    let open = start.high.entries().iter().filter(|e| e.1 == OMEGA && eligible[e.0 as usize]);
+    let mut fresh: Vec<u32> = open.map(|entry| entry.0).collect();
+    fresh.iter().for_each(|&counter| free[counter as usize] = true);
+    while !fresh.is_empty() || !ready.is_empty() {
+        for at in fresh.drain(..).flat_map(|counter| &waiting[counter as usize]) {
+            unmet[*at as usize] -= 1;
+            ready.extend((unmet[*at as usize] == 0).then_some(*at));
+        }
+        for at in ready.drain(..) {
+            for counter in net.transitions[at as usize].give.counters() {
+                if !std::mem::replace(&mut free[counter as usize], true) {
+                    fresh.push(counter);
+                    pumps.push((counter, at));
+                }
+            }
+        }
+    }
+    (free, pumps)
+}
+
+impl Reduced {
+    pub fn new(
+        net: &Net,
+        start: &Start,
+        target: &[Pattern],
+        shrink: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let size: usize = net.transitions.iter().map(|t| 2 + t.take.len() + t.give.len()).sum();
+        meter.spend(net.width() + 3 * size)?;
+        meter.hold(64 * net.width() + 48 * size)?;
+        let mut origin: Vec<u32> = (0..net.transitions.len() as u32).collect();
+        let (mut empty, mut free, mut pumps) =
+            (vec![false; net.width()], vec![false; net.width()], Vec::new());
+        if shrink {
+            let (marked, live) = signs(net, start);
+            origin.retain(|&at| live[at as usize]);
+            empty = marked.iter().map(|marked| !marked).collect();
+            (free, pumps) = free_counters(net, &origin, start, target);
+        }
+        let strip = |config: &Config| config.filter(|counter| !free[counter as usize]);
+        let pattern = |tests: &Pattern| {
+            let occupied = |sum: &Sum| {
+                let counters =
+                    sum.counters.iter().copied().filter(|&c| !empty[c as usize]).collect();
+                Sum { counters, count: sum.count }
+            };
+            let binding =
+                tests.at_least.iter().filter(|sum| !sum.counters.iter().any(|&c| free[c as usize]));
+            let at_most = tests.at_most.iter().map(occupied).filter(|sum| !sum.counters.is_empty());
+            Pattern { at_least: binding.map(occupied).collect(), at_most: at_most.collect() }
+        };
+        let flow = |moves: &Vec<Move>| {
+            let route = |route: &Route| Route { to: strip(&route.to), ..route.clone() };
+            let occupied = moves.iter().filter(|m| !empty[m.from as usize]);
+            occupied
+                .map(|m| Move { from: m.from, routes: m.routes.iter().map(route).collect() })
+                .collect()
+        };
+        let flows: Vec<Vec<Move>> = net.flows.iter().map(flow).collect();
+        let stripped = origin.iter().map(|&at| {
+            let Transition { tests, take, flow, give, .. } = &net.transitions[at as usize];
+            let (tests, take, give) = (pattern(tests), strip(take), strip(give));
+            Transition { rule: 0, partner: None, tests, take, flow: *flow, give }
+        });
+        let mut transitions: Vec<Transition> = stripped.collect();
+        if shrink {
+            // A step that only removes tokens helps to cover nothing, unless a test needs them gone.
+            let is_monotone =
+                transitions.iter().map(|t| &t.tests).chain(target).all(|t| t.at_most.is_empty());
+            let is_idle = |t: &Transition| {
+                flows[t.flow as usize].is_empty() && crate::Wqo::leq(&t.give, &t.take)
+            };
+            let mut seen = HashSet::with_capacity_and_hasher(transitions.len(), Default::default());
+            let keep: Vec<bool> = transitions
+                .iter()
+                .map(|t| !(is_monotone && is_idle(t)) && seen.insert(t))
+                .collect();
+            let (mut first, mut second) = (keep.iter(), keep.iter());
+            transitions.retain(|_| first.next() == Some(&true));
+            origin.retain(|_| second.next() == Some(&true));
+        }
+        let is_possible =
+            |pattern: &Pattern| pattern.at_least.iter().all(|sum| !sum.counters.is_empty());
+        let target = target.iter().map(pattern).filter(is_possible).collect();
+        let start = Start { low: strip(&start.low), high: strip(&start.high) };
+        let net = Net::new(net.layout.clone(), flows, transitions);
+        Ok(Self { net, origin, empty, free, pumps, start, target })
+    }
+
+    /// Whether no transition and no pattern has an upper bound.
+    pub fn is_monotone(&self) -> bool {
+        self.net.zero_test().is_none()
+            && self.target.iter().all(|pattern| pattern.at_most.is_empty())
+    }
+
+    pub fn empty_counters(&self) -> Vec<u32> {
+        (0..self.net.width() as u32).filter(|&counter| self.empty[counter as usize]).collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! The public face of a net that was built at run time.
+
+use std::sync::Arc;
+
+use super::net::Net;
+use super::{BuildError, Condition, Config, Counter, Start, Step, Variable};
+use crate::model::{Kind, Property};
+use crate::{Claim, Limits, Overflow, Verdict};
+
+/// A counter system from a [`Builder`](super::Builder). Cloning it is cheap.
+///
+/// It runs on the same engines as the macros, and with [`explore`](crate::explore).
+#[derive(Clone, Debug)]
+pub struct System(pub(super) Arc<Net>);
+
+impl System {
+    /// Decides `claim` for every configuration of `start`.
+    ///
+    /// # Errors
+    /// If the start or the target is not about this system, or if the target of
+    /// [`Claim::EventuallyNot`] has an upper bound.
+    pub fn check(
+        &self,
+        start: &Start,
+        claim: &Claim<Condition>,
+        limits: &Limits,
+    ) -> Result<Verdict<Config, Step>, BuildError> {
+        let target = claim.target().map(|target| self.0.layout.target(target)).transpose()?;
+        let target = target.unwrap_or_default();
+        if matches!(claim, Claim::EventuallyNot(_)) && target.iter().any(|p| !p.at_most.is_empty())
+        {
+            return Err(BuildError::Misplaced);
+        }
+        let (start, claim) = (start.lower(&self.0.layout)?, claim.map(|_| target));
+        Ok(Property { name: "claim".into(), start, claim }.verdict(&self.0, limits))
+    }
+
+    /// The smallest configuration of `start`.
+    ///
+    /// # Errors
+    /// If the start is not about this system.
+    pub fn config(&self, start: &Start) -> Result<Config, BuildError> {
+        self.0.starts(&start.lower(&self.0.layout)?).next().ok_or(BuildError::OutOfRange)
+    }
+
+    /// `config` in this system's names, as `{ Idle: 2, Busy } with lock = true`.
+    #[must_use]
+    pub fn describe(&self, config: &Config) -> String {
+        self.0.show_config(config)
+    }
+
+    /// The label of the rule that `step` takes.
+    #[must_use]
+    pub fn label(&self, step: &Step) -> Option<&str> {
+        let fired = self.0.transitions.get(step.transition as usize)?;
+        Some(&self.0.layout.rules[fired.rule as usize])
+    }
+}
+
+impl crate::System for System {
+    type Config = Config;
+    type Step = Step;
+
+    fn successors(
+        &self,
+        config: &Config,
+    ) -> impl Iterator<Item = Result<(Step, Config), Overflow>> {
+        self.0.successors(config)
+    }
+
+    fn heap_size(&self, config: &Config) -> usize {
+        config.bytes()
+    }
+}
+
+impl Config {
+    /// The count of `counter`.
+    #[must_use]
+    pub fn count(&self, counter: Counter) -> u32 {
+        self.get(counter.0)
+    }
+
+    /// The number of the value of `variable`, if it is one of this configuration's system.
+    #[must_use]
+    pub fn value(&self, variable: Variable) -> Option<u32> {
+        let counter = self.counters().find(|counter| variable.counters().contains(counter))?;
+        Some(counter - variable.first)
+    }
+}

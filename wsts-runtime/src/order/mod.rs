@@ -1,0 +1,3 @@
+//! Well-quasi-orders.
+mod embed;
+pub(crate) use embed::{is_priority_embedded, is_submultiset, is_subword};

@@ -1,0 +1,179 @@
+//! A set that numbers its members, at 5 to 11 bytes each beyond their own size.
+
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::fast::FixedState;
+
+use crate::limits::{Meter, Stop};
+
+const CHUNK: usize = 1 << 14;
+
+/// A vector that grows by chunks, so that it never holds twice what it needs.
+#[derive(Clone, Debug)]
+pub(crate) struct Chunks<T>(Vec<Vec<T>>);
+
+impl<T> Default for Chunks<T> {
+    fn default() -> Self {
+        Self(vec![Vec::new()])
+    }
+}
+
+impl<T> Chunks<T> {
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        if self.0.last().is_some_and(|last| last.len() == CHUNK) {
+            self.0.push(Vec::with_capacity(CHUNK));
+        }
+        let last = self.0.len() - 1;
+        self.0[last].push(item);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().flatten()
+    }
+}
+
+impl<T> std::ops::Index<u32> for Chunks<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, at: u32) -> &T {
+        &self.0[at as usize / CHUNK][at as usize % CHUNK]
+    }
+}
+
+/// Open addressing over 32-bit slots. A slot has a member's number plus one in the bits that the
+/// table's size needs, and spare bits of its hash in the rest, so a miss seldom reads a member.
+#[derive(Clone, Debug)]
+pub(crate) struct Store<T> {
+    items: Chunks<T>,
+    slots: Vec<u32>,
+    len: u32,
+}
+
+impl<T> Default for Store<T> {
+    fn default() -> Self {
+        Self { items: Chunks::default(), slots: vec![0; 16], len: 0 }
+    }
+}
+
+impl<T> Store<T> {
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.items.iter()
+    }
+
+    pub fn into_vec(self) -> Vec<T> {
+        self.items.0.into_iter().flatten().collect()
+    }
+}
+
+impl<T> std::ops::Index<u32> for Store<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, at: u32) -> &T {
+        &self.items[at]
+    }
+}
+
+#[inline]
+pub(crate) fn hash_of<T: Hash>(item: &T) -> u64 {
+    FixedState::default().hash_one(item)
+}
+
+impl<T: Hash + Eq> Store<T> {
+    #[inline]
+    fn mask(&self) -> u32 {
+        (self.slots.len() - 1) as u32
+    }
+
+    /// The member's number, or the free slot where it belongs.
+    #[inline]
+    fn probe(&self, item: &T, hash: u64) -> Result<u32, usize> {
+        let mask = self.mask();
+        let (tag, mut at) = ((hash >> 32) as u32 & !mask, hash as u32 & mask);
+        loop {
+            let slot = self.slots[at as usize];
+            if slot == 0 {
+                return Err(at as usize);
+            }
+            if slot & !mask == tag && self.items[(slot & mask) - 1] == *item {
+                return Ok((slot & mask) - 1);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    pub fn find(&self, item: &T) -> Option<u32> {
+        self.probe(item, hash_of(item)).ok()
+    }
+
+    /// Reads the slots of `hashes` in a loop without branches, so that the cache misses overlap.
+    #[inline]
+    pub fn prefetch(&self, hashes: impl Iterator<Item = u64>) {
+        let slot = |hash| self.slots[(hash as u32 & self.mask()) as usize];
+        std::hint::black_box(hashes.fold(0, |any, hash| any | slot(hash)));
+    }
+
+    /// The number of `item`, and whether it is new. `extra` bytes are counted for a new one.
+    pub fn insert(
+        &mut self,
+        item: T,
+        extra: usize,
+        meter: &mut Meter,
+    ) -> Result<(u32, bool), Stop> {
+        self.insert_hashed(hash_of(&item), item, extra, meter)
+    }
+
+    #[inline]
+    pub fn insert_hashed(
+        &mut self,
+        hash: u64,
+        item: T,
+        extra: usize,
+        meter: &mut Meter,
+    ) -> Result<(u32, bool), Stop> {
+        let at = match self.probe(&item, hash) {
+            Ok(number) => return Ok((number, false)),
+            Err(at) => at,
+        };
+        meter.hold(size_of::<T>() + extra)?;
+        self.items.push(item);
+        self.len += 1;
+        self.slots[at] = ((hash >> 32) as u32 & !self.mask()) | self.len;
+        if self.len as usize > self.slots.len() / 4 * 3 {
+            self.grow(meter)?;
+        }
+        Ok((self.len - 1, true))
+    }
+
+    #[cold]
+    fn grow(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let size = self.slots.len().checked_mul(2).filter(|&size| size <= 1 << 31);
+        let size = size.ok_or(Stop::Memory)?;
+        meter.hold(size * 2)?;
+        // The old table goes first: the members are hashed again, not copied from it.
+        self.slots = Vec::new();
+        self.slots = vec![0; size];
+        let (mask, mut number) = (self.mask(), 0);
+        let mut hashes = Vec::new();
+        for batch in self.items.0.iter().flat_map(|chunk| chunk.chunks(256)) {
+            hashes.clear();
+            hashes.extend(batch.iter().map(hash_of));
+            self.prefetch(hashes.iter().copied());
+            for &hash in &hashes {
+                let mut at = hash as u32 & mask;
+                while self.slots[at as usize] != 0 {
+                    at = (at + 1) & mask;
+                }
+                number += 1;
+                self.slots[at as usize] = ((hash >> 32) as u32 & !mask) | number;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! The traits of the generic level: the paper's definitions and effectiveness assumptions.
+
+use std::fmt::{self, Debug};
+use std::hash::Hash;
+
+/// A well-quasi-order: reflexive, transitive, and every infinite sequence has an increasing pair.
+pub trait Wqo {
+    /// Whether `self` is below or equivalent to `other`.
+    fn leq(&self, other: &Self) -> bool;
+}
+
+/// A finitely branching transition system whose successors can be computed.
+pub trait System {
+    /// A state of the system.
+    type Config: Clone + Eq + Hash + Debug;
+    /// What tells one step from another.
+    type Step: Clone + PartialEq + Debug;
+
+    /// Every step from `config`, with the configuration that it leads to. A successor that cannot
+    /// be represented is an [`Overflow`], and must never be left out.
+    fn successors(
+        &self,
+        config: &Self::Config,
+    ) -> impl Iterator<Item = Result<(Self::Step, Self::Config), Overflow>>;
+
+    /// Whether a maximal run may end in `config`. By default that is where no step is enabled.
+    fn is_dead_end(&self, config: &Self::Config) -> bool {
+        self.successors(config).next().is_none()
+    }
+
+    /// The bytes that `config` owns on the heap, so that a memory limit can count them.
+    fn heap_size(&self, _config: &Self::Config) -> usize {
+        0
+    }
+}
+
+/// The promise that a system is monotone: if `s → t` and `s ≤ s'`, then `s' → t'` for some
+/// `t' ≥ t`. The generic algorithms are wrong without it.
+pub trait WellStructured: System<Config: Wqo> {}
+
+/// The promise that monotonicity is strict: if moreover `s < s'`, then `t < t'`. The order must
+/// be antisymmetric. Transfers keep this; resets and lossy channels do not.
+pub trait StrictlyMonotone: WellStructured {}
+
+/// A well-structured system that can be searched backward.
+pub trait Pseudopredecessors: WellStructured {
+    /// The minimal configurations from which one step covers `config`.
+    ///
+    /// # Errors
+    /// If one of them cannot be represented, or they are too many to list.
+    fn pseudopredecessors(&self, config: &Self::Config) -> Result<Vec<Self::Config>, Overflow>;
+}
+
+/// A count does not fit its type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Overflow;
+
+impl fmt::Display for Overflow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a count overflows")
+    }
+}
+
+impl std::error::Error for Overflow {}
+
+/// Why `fire` refuses a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepError {
+    /// This location or place has too few processes or tokens.
+    Missing(&'static str),
+    /// This condition is false.
+    Condition(&'static str),
+    /// The rule does not start in this location.
+    Source(&'static str),
+    /// No receiving rule makes the partner's move.
+    Partner,
+    /// The choices do not send each receiver along one of its rules.
+    Choices,
+    /// This message cannot be brought to the head of its channel with the drops given.
+    Message(&'static str),
+    /// An age is outside the interval of an arc at this place.
+    Age(&'static str),
+    /// A count would overflow, or a shared variable is outside its range.
+    Overflow,
+}
+
+impl From<Overflow> for StepError {
+    fn from(_: Overflow) -> Self {
+        Self::Overflow
+    }
+}
+
+impl fmt::Display for StepError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing(place) => write!(f, "there are too few in `{place}`"),
+            Self::Condition(text) => write!(f, "the condition `{text}` is false"),
+            Self::Source(location) => write!(f, "the rule does not start in `{location}`"),
+            Self::Partner => f.write_str("no receiving rule makes the partner's move"),
+            Self::Choices => f.write_str("the choices do not send each receiver along a rule"),
+            Self::Message(name) => write!(f, "`{name}` cannot reach the head of its channel"),
+            Self::Age(place) => write!(f, "an age in `{place}` is outside the arc's interval"),
+            Self::Overflow => fmt::Display::fmt(&Overflow, f),
+        }
+    }
+}
+
+impl std::error::Error for StepError {}
