@@ -67,15 +67,21 @@ impl<T> Claim<T> {
 
     /// The same claim about the target that `f` makes of this one.
     pub fn map<U>(&self, f: impl FnOnce(&T) -> U) -> Claim<U> {
-        match self {
-            Self::Never(target) => Claim::Never(f(target)),
-            Self::Sometimes(target) => Claim::Sometimes(f(target)),
+        let Ok(claim) = self.try_map(|target| Ok::<_, std::convert::Infallible>(f(target)));
+        claim
+    }
+
+    #[doc(hidden)]
+    pub fn try_map<U, E>(&self, f: impl FnOnce(&T) -> Result<U, E>) -> Result<Claim<U>, E> {
+        Ok(match self {
+            Self::Never(target) => Claim::Never(f(target)?),
+            Self::Sometimes(target) => Claim::Sometimes(f(target)?),
             Self::Terminates => Claim::Terminates,
             Self::Diverges => Claim::Diverges,
             Self::Bounded => Claim::Bounded,
             Self::Unbounded => Claim::Unbounded,
-            Self::EventuallyNot(target) => Claim::EventuallyNot(f(target)),
-        }
+            Self::EventuallyNot(target) => Claim::EventuallyNot(f(target)?),
+        })
     }
 }
 

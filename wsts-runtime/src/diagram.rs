@@ -9,6 +9,8 @@ use crate::wire::wire;
 pub struct Diagram {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
+    /// The name and the text of each property.
+    pub claims: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,6 @@ pub struct Edge {
     pub is_passive: bool,
 }
 
-wire!(Diagram { nodes, edges });
+wire!(Diagram { nodes, edges, claims });
 wire!(Node { label, rule, is_initial });
 wire!(Edge { from, to, label, rule, is_passive });

@@ -6,6 +6,8 @@ mod any;
 #[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod channel;
 mod claim;
+#[cfg(feature = "complexity")]
+pub mod complexity;
 pub mod counter;
 #[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod diagram;
@@ -17,6 +19,8 @@ mod lp;
 mod model;
 pub mod order;
 mod random;
+#[cfg(feature = "report")]
+pub mod report;
 #[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod run;
 mod split;
@@ -34,10 +38,12 @@ pub use claim::Claim;
 pub use generic::backward::coverability;
 pub use generic::explore::{Exploration, explore, simulate};
 pub use generic::forward::{boundedness, inevitability, termination};
+pub use generic::regular::{Automaton, Simulation, is_simulated_by, simulates};
 pub use limits::{Limits, Progress};
 pub use run::{Ending, Run};
 pub use system::{
-    Overflow, Pseudopredecessors, StepError, StrictlyMonotone, System, WellStructured, Wqo,
+    Labelled, LabelledPseudopredecessors, Overflow, Pseudopredecessors, StepError,
+    StrictlyMonotone, System, WellStructured, Wqo,
 };
 pub use timed::age::Age;
 pub use typed::Model;
@@ -59,7 +65,7 @@ pub mod internal {
     pub use crate::limits::Meter;
     pub use crate::model::{Answer, Certificate, CertificateOf, Compiled, Kind, Property, trace};
     pub use crate::random::Random;
-    pub use crate::run::{PRINTED_ROWS, Row, Trace};
+    pub use crate::run::{PRINTED_ROWS, Row, Trace, is_control};
     pub use crate::typed::Typed;
     pub use crate::wire::Wire;
 
@@ -85,14 +91,15 @@ pub mod generated {
     pub use crate::model::Compiled;
     pub use crate::timed::{Config as TimedConfig, Timed};
     pub use crate::typed::*;
+    pub use crate::{__counts as counts, __named as named, Labelled, LabelledPseudopredecessors};
     pub use crate::{
         Overflow, Pseudopredecessors, StrictlyMonotone, System, Verdict, WellStructured, Wqo,
     };
+    pub use std::{fmt, iter::Iterator};
 
     /// The names that a generated module uses, whatever the prelude of its crate.
     pub mod prelude {
         pub use std::collections::VecDeque;
-        pub use std::fmt;
         pub use std::ops::{Index, IndexMut};
         pub use std::prelude::v1::{
             Clone, Copy, Default, Eq, Err, From, IntoIterator, Iterator, None, Ok, Option, Ord,

@@ -50,6 +50,14 @@ pub trait Kind:
     fn cells(&self, config: &Self::Config) -> Vec<(String, String)>;
     /// The occupied locations or places, numbered through the whole model, with their counts.
     fn load(&self, config: &Self::Config) -> Vec<(u32, u32)>;
+    /// The names of what can grow: locations, places or channels. A helper has no name.
+    fn gauges(&self) -> Vec<String>;
+    /// Calls `each` with the number of a gauge and its count, for all that are not 0.
+    fn measure(&self, config: &Self::Config, each: &mut dyn FnMut(usize, u32));
+    #[cfg(feature = "complexity")]
+    fn bound(model: &Compiled<Self>) -> crate::complexity::Bound;
+    /// The net, for the kinds that have one.
+    fn net(&self) -> Option<&crate::counter::net::Net>;
 }
 
 pub(crate) const WRONG_FORM: Refusal = Refusal::Wrong("this form of proof cannot show this claim");

@@ -156,3 +156,9 @@ pub(crate) fn write_values(
     }
     Ok(())
 }
+
+/// Whether a terminal or a browser would obey `c` instead of showing it.
+pub fn is_control(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}

@@ -51,6 +51,29 @@ pub trait Pseudopredecessors: WellStructured {
     fn pseudopredecessors(&self, config: &Self::Config) -> Result<Vec<Self::Config>, Overflow>;
 }
 
+/// A system whose steps have labels, so that it can be compared with an automaton.
+pub trait Labelled: System {
+    /// The label of `step`. Monotonicity must keep it.
+    fn label(&self, step: &Self::Step) -> &str;
+}
+
+/// A labelled well-structured system that can be searched backward, one label at a time.
+pub trait LabelledPseudopredecessors: Labelled + WellStructured {
+    /// Every label that a step can have.
+    fn labels(&self) -> Vec<&str>;
+
+    /// The minimal configurations from which one step with `label` covers `all` at once. If `all`
+    /// is empty, they are those that enable such a step.
+    ///
+    /// # Errors
+    /// If one of them cannot be represented, or they are too many to list.
+    fn pseudopredecessors_by(
+        &self,
+        label: &str,
+        all: &[Self::Config],
+    ) -> Result<Vec<Self::Config>, Overflow>;
+}
+
 /// A count does not fit its type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Overflow;

@@ -153,6 +153,23 @@ impl Kind for Channels {
         locations.chain(words).collect()
     }
 
+    fn gauges(&self) -> Vec<String> {
+        self.channels.iter().map(|channel| channel.name.clone()).collect()
+    }
+
+    fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {
+        config.words.iter().enumerate().for_each(|(at, word)| each(at, word.len() as u32));
+    }
+
+    fn net(&self) -> Option<&crate::counter::net::Net> {
+        None
+    }
+
+    #[cfg(feature = "complexity")]
+    fn bound(model: &crate::model::Compiled<Self>) -> crate::complexity::Bound {
+        crate::complexity::bound::of_channels(model)
+    }
+
     fn show_config(&self, config: &Config) -> String {
         let cells: Vec<_> =
             self.cells(config).iter().map(|(name, value)| format!("{name}: {value}")).collect();

@@ -79,6 +79,26 @@ impl Kind for Net {
         config.entries().to_vec()
     }
 
+    fn gauges(&self) -> Vec<String> {
+        let name = |(name, at): (&String, u32)| {
+            if self.owner(at).is_none() { name.clone() } else { String::new() }
+        };
+        self.layout.counters.iter().zip(0..).map(name).collect()
+    }
+
+    fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {
+        config.entries().iter().for_each(|&(counter, count)| each(counter as usize, count));
+    }
+
+    fn net(&self) -> Option<&Net> {
+        Some(self)
+    }
+
+    #[cfg(feature = "complexity")]
+    fn bound(model: &crate::model::Compiled<Self>) -> crate::complexity::Bound {
+        crate::complexity::bound::of_net(model)
+    }
+
     fn show_config(&self, config: &Config) -> String {
         self.config_text(config, false)
     }

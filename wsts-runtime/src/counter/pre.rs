@@ -71,6 +71,11 @@ impl Net {
         self.reaching(least, wide, &pattern.at_most, meter)
     }
 
+    /// The least configurations that match `pattern`, unless they are too many to list.
+    pub fn minimal(&self, pattern: &Pattern) -> Option<Vec<Config>> {
+        self.least(pattern, &mut Meter::new(&crate::Limits::none().work(1 << 24))).ok()
+    }
+
     /// Visits the least configurations from which `transition` covers `need`, each with the
     /// routes that some of its tokens must take. Some may not be minimal.
     pub(crate) fn pre(

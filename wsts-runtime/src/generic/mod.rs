@@ -5,6 +5,7 @@ pub(crate) mod confirm;
 pub(crate) mod explore;
 pub(crate) mod forward;
 mod graph;
+pub(crate) mod regular;
 pub(crate) mod walk;
 
 /// The line that describes a finite proof.

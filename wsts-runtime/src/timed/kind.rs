@@ -227,6 +227,23 @@ impl Kind for Timed {
         places.chain(self.net.cells(&config.values)).collect()
     }
 
+    fn gauges(&self) -> Vec<String> {
+        self.net.gauges()
+    }
+
+    fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {
+        self.net.measure(&config.untimed(), each);
+    }
+
+    fn net(&self) -> Option<&Net> {
+        Some(&self.net)
+    }
+
+    #[cfg(feature = "complexity")]
+    fn bound(model: &crate::model::Compiled<Self>) -> crate::complexity::Bound {
+        crate::complexity::bound::of_timed(model)
+    }
+
     fn show_config(&self, config: &Config) -> String {
         let group = |equal: &[(u32, Age)]| {
             (format!("{}({})", self.net.counter_name(equal[0].0), equal[0].1), equal.len() as u32)

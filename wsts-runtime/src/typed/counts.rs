@@ -29,6 +29,39 @@ impl<L: Named, const N: usize> Counts<L, N> {
         Ok(())
     }
 
+    pub fn of(counts: impl IntoIterator<Item = (L, u32)>) -> Self {
+        let mut all = Self::new([0; N]);
+        counts.into_iter().for_each(|(at, count)| all[at] = count);
+        all
+    }
+
+    pub fn write(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        values: &[(&str, &dyn fmt::Display)],
+    ) -> fmt::Result {
+        let mut text = String::new();
+        crate::run::write_config(&mut text, L::NAMES.iter().copied().zip(self.0), values)?;
+        f.pad(&text)
+    }
+
+    #[inline]
+    pub fn take_among(&mut self, at: L, sources: &[L]) -> Result<(), StepError> {
+        super::among(at, sources).and_then(|()| self.take(at, 1))
+    }
+
+    /// Moves one process.
+    #[inline]
+    pub fn carry(&mut self, from: L, to: Option<L>) -> Result<(), StepError> {
+        self.take(from, 1)?;
+        to.map_or(Ok(()), |to| self.give(to, 1))
+    }
+
+    #[inline]
+    pub fn drain_if(&mut self, condition: bool, at: L) -> u32 {
+        if condition { self.drain(at) } else { 0 }
+    }
+
     #[inline]
     pub fn give(&mut self, at: L, count: u32) -> Result<(), StepError> {
         self[at] = self[at].checked_add(count).ok_or(StepError::Overflow)?;
@@ -92,12 +125,6 @@ impl<L, const N: usize> Wqo for Counts<L, N> {
     #[inline]
     fn leq(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).all(|(ours, theirs)| ours <= theirs)
-    }
-}
-
-impl<L: Named, const N: usize> fmt::Debug for Counts<L, N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::run::write_config(f, L::NAMES.iter().copied().zip(self.0), &[])
     }
 }
 
@@ -176,9 +203,9 @@ pub fn unpack<const N: usize, const V: usize>(net: &Net, config: &Config) -> ([u
 }
 
 /// The generated step that does what `step` does from `raw`.
-pub fn find_step<C>(before: &C, raw: &Config, step: &Step, after: &C) -> Option<<C as Rules>::Step>
+pub fn find_step<C>(before: &C, raw: &Config, step: &Step, after: &C) -> Option<C::Step>
 where
-    C: Rules + Typed<Kind = Net> + PartialEq,
+    C: Rules<Kind = Net> + PartialEq,
 {
     let net = &C::model().system;
     let count = |from: usize, to: Option<usize>| {
@@ -198,15 +225,29 @@ where
     })
 }
 
-/// The minimal pseudopredecessors of `config`, by any rule or by those that `label` names.
+/// The labels of the rules that have a step.
+pub fn labels<C: Typed<Kind = Net>>() -> Vec<&'static str> {
+    let net = &C::model().system;
+    let labels = net
+        .transitions
+        .iter()
+        .map(|transition| net.layout.rules[transition.rule as usize].as_str());
+    labels.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}
+
+/// The minimal configurations from which one step covers `all`, by any rule or by those of `label`.
 pub fn pseudopredecessors<C: Typed<Kind = Net>>(
-    config: &C,
+    all: &[C],
     label: Option<&str>,
 ) -> Result<Vec<C>, Overflow> {
     let net = &C::model().system;
+    let need = all
+        .iter()
+        .try_fold(Config::default(), |need, config| Some(need.join(&config.lower()?)))
+        .ok_or(Overflow)?;
     let is_named = |rule: u32| label.is_none_or(|label| net.layout.rules[rule as usize] == label);
-    let before = net.pseudopredecessors(&config.lower().ok_or(Overflow)?, |transition| {
-        is_named(transition.rule)
+    let before = net.pseudopredecessors(&need, |transition| {
+        is_named(transition.rule) && net.is_consistent(&need)
     })?;
     Ok(before.iter().map(C::lift).collect())
 }

@@ -1,13 +1,14 @@
 //! What generated code is built from, and the bridge between its types and the engines.
 
 mod counts;
+mod impls;
 mod queues;
 mod tokens;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub use counts::{Counts, choose, find_step, pack, pseudopredecessors, unpack};
+pub use counts::{Counts, choose, find_step, labels, pack, pseudopredecessors, unpack};
 pub use queues::{embeds, is_dead_end, predecessors, receive};
 pub use tokens::{Tokens, successors as timed_successors};
 
@@ -36,13 +37,16 @@ pub trait Model: System<Config: Typed<Step = Self::Step>> {
     }
 }
 
+pub type Text = &'static str;
+pub type Found<C> = Result<Vec<C>, Overflow>;
+pub type Successor<C> = Result<(<C as Typed>::Step, C), Overflow>;
 pub type Raw<C> = <<C as Typed>::Kind as System>::Config;
 pub type RawStep<C> = <<C as Typed>::Kind as System>::Step;
 
 /// A generated configuration, which stands for one of a compiled model.
 pub trait Typed: Clone + 'static {
     type Kind: Kind;
-    type Step;
+    type Step: Copy;
 
     fn model() -> &'static Compiled<Self::Kind>;
     fn lift(raw: &Raw<Self>) -> Self;
@@ -72,6 +76,10 @@ impl<K: Kind> Lazy<K> {
 /// Decides the property of this number under the default limits.
 pub fn check<C: Typed>(property: usize) -> Verdict<C, C::Step> {
     check_with(property, &Limits::default())
+}
+
+pub fn check_all<C: Typed>() -> Vec<Verdict<C, C::Step>> {
+    (0..C::model().properties.len()).map(check).collect()
 }
 
 fn check_with<C: Typed>(property: usize, limits: &Limits) -> Verdict<C, C::Step> {
@@ -125,6 +133,21 @@ pub trait Named: Copy + 'static {
     }
 }
 
+/// The variant of this number.
+pub fn variant<N: Named>(number: &u32) -> N {
+    N::VALUES[*number as usize]
+}
+
+/// # Errors
+/// Unless `location` is one of `sources`.
+#[inline]
+pub fn among<L: Named>(location: L, sources: &[L]) -> Result<(), StepError> {
+    require(
+        sources.iter().any(|source| source.index() == location.index()),
+        StepError::Source(location.text()),
+    )
+}
+
 /// How to fill in the choices of a broadcast's receivers.
 #[derive(Clone, Copy)]
 pub enum Choose<'a> {
@@ -135,8 +158,7 @@ pub enum Choose<'a> {
 }
 
 /// A generated configuration whose steps can be listed.
-pub trait Rules: Clone {
-    type Step: Copy;
+pub trait Rules: Typed {
     const RULES: usize;
 
     /// One of the steps that `rule` may have here, or `None` after the last.
@@ -176,10 +198,8 @@ pub fn successors<C: Rules>(config: C) -> impl Iterator<Item = Result<(C::Step, 
     })
 }
 
-/// # Errors
-/// `error`, unless `condition` is true.
 #[inline]
-pub fn require(condition: bool, error: StepError) -> Result<(), StepError> {
+fn require(condition: bool, error: StepError) -> Result<(), StepError> {
     if condition { Ok(()) } else { Err(error) }
 }
 

@@ -6,9 +6,9 @@ use super::{Named, Typed};
 use crate::channel::Channels;
 use crate::{Overflow, StepError, System};
 
-/// Drops `dropped` messages and receives the next. `priorities` is empty for a lossy channel.
+/// Whether `message` comes after `dropped` drops. `priorities` is empty for a lossy channel.
 pub fn receive<M: Named>(
-    queue: &mut VecDeque<M>,
+    queue: &VecDeque<M>,
     message: M,
     dropped: usize,
     priorities: &[u32],
@@ -17,9 +17,7 @@ pub fn receive<M: Named>(
     let is_there = queue.get(dropped).is_some_and(|found| found.index() == message.index());
     let can_drop =
         is_there && queue.range(..dropped).all(|earlier| priority(earlier) <= priority(&message));
-    super::require(can_drop, StepError::Message(message.text()))?;
-    queue.drain(..=dropped);
-    Ok(())
+    super::require(can_drop, StepError::Message(message.text()))
 }
 
 pub fn embeds<C: Typed<Kind = Channels>>(small: &C, large: &C) -> bool {

@@ -29,8 +29,8 @@ impl<P: Named + Ord> Tokens<P> {
         self.0.iter().map(|&(place, age)| (place.index() as u32, age)).collect()
     }
 
-    pub fn ages(&self, place: P) -> impl Iterator<Item = Age> {
-        self.0.iter().filter(move |token| token.0 == place).map(|token| token.1)
+    pub fn all(&self) -> &[(P, Age)] {
+        &self.0
     }
 
     pub fn wait(&mut self, delay: Age) -> Result<(), StepError> {
@@ -52,10 +52,6 @@ impl<P: Named + Ord> Tokens<P> {
         super::require(Interval { low, high }.contains(age), StepError::Age(place.text()))?;
         self.0.insert(self.0.partition_point(|token| *token < (place, age)), (place, age));
         Ok(())
-    }
-
-    pub fn heap_size(&self) -> usize {
-        self.0.capacity() * size_of::<(P, Age)>()
     }
 
     /// Whether the region of `small` is below that of `large`.

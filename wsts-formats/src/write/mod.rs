@@ -1,0 +1,84 @@
+//! Writing a net in another format, or saying why it cannot be written there.
+//!
+//! Each writer takes the model's first property, which must be a `never`, or else its `init`.
+//! The values of a shared variable become places, of which one has a token.
+
+mod plain;
+mod pnml;
+mod spec;
+mod wsts;
+
+use foldhash::HashSet;
+pub use pnml::{pnml, target_text};
+pub use spec::spec;
+pub use wsts::wsts;
+use wsts_runtime::Claim;
+use wsts_runtime::internal::{Compiled, Net, Pattern, Start};
+
+/// The start and the target of `model`.
+fn question(model: &Compiled<Net>) -> Result<(&Start, &[Pattern]), String> {
+    let (start, target) = match model.properties.first() {
+        None => (model.init.as_ref().ok_or("the model has no `init`")?, &[][..]),
+        Some(property) => match &property.claim {
+            Claim::Never(target) => (&property.start, &target[..]),
+            _ => {
+                return Err(format!(
+                    "`{}` is not a `never` property, and the format has no other",
+                    property.name
+                ));
+            }
+        },
+    };
+    let is_open = |variable: &&wsts_runtime::internal::Variable| {
+        variable.counters().all(|counter| start.low.get(counter) == 0)
+    };
+    match model.system.layout.variables.iter().find(is_open) {
+        Some(open) => {
+            Err(format!("`{}` may start with any value, which the format cannot say", open.name))
+        }
+        None => Ok((start, target)),
+    }
+}
+
+/// Gives out identifiers that every format takes.
+#[derive(Default)]
+struct Identifiers(HashSet<String>);
+
+impl Identifiers {
+    fn claim(&mut self, wish: &str) -> String {
+        const RESERVED: [&str; 11] = [
+            "vars",
+            "rules",
+            "init",
+            "target",
+            "invariants",
+            "true",
+            "in",
+            "self",
+            "Self",
+            "super",
+            "crate",
+        ];
+        let mut name: String =
+            wish.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+            || RESERVED.contains(&name.trim_end_matches('_'))
+        {
+            name.insert_str(0, "x_");
+        }
+        while !self.0.insert(name.clone()) {
+            name = format!("{name}_{}", self.0.len());
+        }
+        name
+    }
+
+    /// A name for each counter. Those that the user wrote choose first.
+    fn counters(&mut self, net: &Net) -> Vec<String> {
+        let wish = |(name, at): (&String, u32)| match net.owner(at) {
+            Some(variable) => format!("{}_{name}", net.layout.variables[variable as usize].name),
+            None if name.is_empty() => "room".into(),
+            None => name.clone(),
+        };
+        net.layout.counters.iter().zip(0..).map(|counter| self.claim(&wish(counter))).collect()
+    }
+}

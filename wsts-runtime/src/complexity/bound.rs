@@ -1,0 +1,219 @@
+//! What the paper's upper bounds say of one model.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::{Control, Ordinal, Value, length_bound, types};
+use crate::channel::Channels;
+use crate::claim::Goal;
+use crate::counter::net::{Move, Net, Pattern, Start, find_move};
+use crate::model::{Compiled, Kind};
+use crate::timed::Timed;
+use crate::typed::Typed;
+use crate::{Limits, Model};
+
+/// The complexity of coverability for a kind of model, as the paper's section 5 gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Class {
+    /// Plain Petri nets.
+    ExpSpace,
+    /// `F_ω`: broadcast protocols, and nets with resets or transfers.
+    Ackermann,
+    /// `F_(ω^ω)`: lossy channel systems.
+    HyperAckermann,
+    /// `F_(ω^ω^ω)`: timed-arc Petri nets.
+    OmegaOmegaOmega,
+    /// `F_ε₀`: priority channel systems.
+    EpsilonZero,
+    /// Models with zero tests.
+    Undecidable,
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::ExpSpace => "ExpSpace-complete, and so in F_ω (Petri nets)",
+            Self::Ackermann => "F_ω-complete (broadcasts, resets and transfers)",
+            Self::HyperAckermann => "F_(ω^ω)-complete (lossy channels)",
+            Self::OmegaOmegaOmega => "F_(ω^ω^ω)-complete (timed-arc nets)",
+            Self::EpsilonZero => "F_ε₀-complete (priority channels)",
+            Self::Undecidable => "undecidable (zero tests)",
+        })
+    }
+}
+
+/// The control functions, the order type, the bounds on witnesses and the class of a model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bound {
+    /// The class of its kind.
+    pub class: Class,
+    /// The maximal order type of its configurations. It is not computed for priority channels or
+    /// timed nets.
+    pub order_type: Option<Ordinal>,
+    /// How fast the norm grows along a run.
+    pub successors: Control,
+    /// How fast the norm grows along minimal pseudopredecessors.
+    pub pseudopredecessors: Control,
+    /// For each property that the length function theorem applies to: its name, the length that a
+    /// shortest witness cannot exceed, and the `h` of that bound, where it is known.
+    pub witnesses: Vec<(String, Value, Option<Control>)>,
+}
+
+impl Bound {
+    /// The bounds of a model from one of the macros.
+    #[must_use]
+    pub fn of<M: Model>() -> Self {
+        Self::of_compiled(M::Config::model())
+    }
+
+    #[doc(hidden)]
+    pub fn of_compiled<K: Kind>(model: &Compiled<K>) -> Self {
+        K::bound(model)
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "class: {}", self.class)?;
+        self.order_type.iter().try_for_each(|ordinal| writeln!(f, "order type: {ordinal}"))?;
+        write!(
+            f,
+            "control: g(x) = {} along runs, g(x) = {} along pseudopredecessors",
+            self.successors, self.pseudopredecessors
+        )?;
+        self.witnesses.iter().try_for_each(|(name, value, h)| {
+            let exact = value
+                .exact()
+                .filter(|exact| exact.bits() <= 128)
+                .map(|exact| format!(" = {exact}"))
+                .unwrap_or_default();
+            let h = h.as_ref().map_or("h a polynomial in g".into(), |h| format!("h(x) = {h}"));
+            write!(
+                f,
+                "\na witness for {name} has at most {}{exact} steps, with {h}",
+                value.formula()
+            )
+        })
+    }
+}
+
+/// The control functions of `net`, forward and backward.
+fn controls(net: &Net) -> [Control; 2] {
+    let inflow = |moves: &Vec<Move>| {
+        let mut gains = std::collections::BTreeMap::<u32, u64>::new();
+        for &(to, copies) in
+            moves.iter().flat_map(|m| &m.routes).flat_map(|route| route.to.entries())
+        {
+            *gains.entry(to).or_insert(find_move(moves, to).is_none().into()) += u64::from(copies);
+        }
+        gains.into_values().max()
+    };
+    // Each route of a receiver may have to supply a whole count of its own.
+    let choices = net
+        .flows
+        .iter()
+        .flatten()
+        .map(|m| m.routes.iter().filter(|route| route.to.len() > 0).count() as u64);
+    let gives = net.transitions.iter().flat_map(|t| t.give.entries()).map(|entry| entry.1);
+    let tests = net.transitions.iter().flat_map(|t| &t.tests.at_least).map(|sum| sum.count);
+    let takes =
+        net.transitions.iter().flat_map(|t| t.take.entries()).map(|entry| entry.1).chain(tests);
+    [
+        Control::affine(
+            net.flows.iter().filter_map(inflow).fold(1, u64::max),
+            gives.fold(1, u32::max).into(),
+        ),
+        Control::affine(choices.fold(1, u64::max), takes.fold(1, u32::max).into()),
+    ]
+}
+
+pub(crate) fn of_net(model: &Compiled<Net>) -> Bound {
+    let net = &*model.system;
+    let ([successors, pseudopredecessors], variables) = (controls(net), &net.layout.variables);
+    let class = match (net.zero_test(), net.transitions.iter().any(|t| t.flow != 0)) {
+        (Some(_), _) => Class::Undecidable,
+        (None, true) => Class::Ackermann,
+        (None, false) => Class::ExpSpace,
+    };
+    let counters =
+        net.width() - variables.iter().map(|variable| variable.values as usize).sum::<usize>();
+    let states: BigUint = variables.iter().map(|variable| BigUint::from(variable.values)).product();
+    let order_type =
+        Some(Ordinal::omega_to(BigUint::from(counters).into()).natural_product(&states.into()));
+    let norm = |start: &Start| start.high.entries().iter().map(|entry| entry.1).max();
+    let size = |target: &[Pattern]| {
+        target.iter().flat_map(|pattern| &pattern.at_least).map(|sum| sum.count).max()
+    };
+    let witnesses =
+        model.properties.iter().filter(|_| class != Class::Undecidable).filter_map(|property| {
+            let (g, n) = match property.claim.goal() {
+                Goal::Never(target) if target.iter().all(|pattern| pattern.at_most.is_empty()) => {
+                    (&pseudopredecessors, size(target))
+                }
+                Goal::Terminates | Goal::EventuallyNot(_)
+                    if !net.is_parametric(&property.start) =>
+                {
+                    (&successors, norm(&property.start))
+                }
+                _ => return None,
+            };
+            // The theorem is about vectors, so each value of a shared variable counts as a dimension.
+            let n = n.unwrap_or(0).max((!variables.is_empty()).into());
+            let value = length_bound(net.width(), g, n.into(), &Limits::none().work(1 << 20));
+            Some((property.name.clone(), value, Some(g.times(net.width()))))
+        });
+    Bound { class, order_type, witnesses: witnesses.collect(), successors, pseudopredecessors }
+}
+
+pub(crate) fn of_channels(model: &Compiled<Channels>) -> Bound {
+    let Channels { processes, channels, .. } = &*model.system;
+    let is_lossy = channels.iter().all(|channel| channel.lossy);
+    let states: BigUint =
+        processes.iter().map(|process| BigUint::from(process.locations.len())).product();
+    let words =
+        channels.iter().map(|channel| types::words(BigUint::from(channel.messages.len()).into()));
+    let order_type = is_lossy
+        .then(|| words.fold(Ordinal::from(states), |product, word| product.natural_product(&word)));
+    let witnesses = model.properties.iter().filter_map(|property| {
+        let n = match property.claim.goal() {
+            Goal::Never(target) => {
+                target.iter().flat_map(|pattern| &pattern.words).map(Vec::len).max()?
+            }
+            Goal::Bounded => return None,
+            Goal::Terminates | Goal::EventuallyNot(_) => 0,
+        };
+        Some((property.name.clone(), Value::symbolic(order_type.as_ref()?, n.into()), None))
+    });
+    // A message that is sent may supersede a tail with one message of each lower priority.
+    let tail = channels
+        .iter()
+        .filter(|channel| !channel.lossy)
+        .map(|channel| channel.messages.len() as u64)
+        .fold(1, u64::max);
+    let class = if is_lossy { Class::HyperAckermann } else { Class::EpsilonZero };
+    Bound {
+        class,
+        witnesses: witnesses.collect(),
+        order_type,
+        successors: Control::successor(),
+        pseudopredecessors: Control::affine(1, tail),
+    }
+}
+
+pub(crate) fn of_timed(model: &Compiled<Timed>) -> Bound {
+    let most = |count: fn(&crate::timed::Arcs) -> usize| {
+        Control::affine(1, model.system.arcs.iter().map(count).fold(1, usize::max) as u64)
+    };
+    let (successors, pseudopredecessors) =
+        (most(|arcs| arcs.outputs.len()), most(|arcs| arcs.inputs.len()));
+    Bound {
+        class: Class::OmegaOmegaOmega,
+        order_type: None,
+        successors,
+        pseudopredecessors,
+        witnesses: Vec::new(),
+    }
+}

@@ -1,0 +1,111 @@
+//! Controlled bad sequences, and how long they can be.
+
+use num_bigint::BigUint;
+
+use super::{Control, Ordinal, Value, cichon};
+use crate::limits::{Meter, Stop};
+use crate::order::Normed;
+use crate::store::Store;
+use crate::{Limits, Reason, Wqo, split};
+
+/// Whether no element of `sequence` is below a later one.
+pub fn is_bad<T: Wqo>(sequence: &[T]) -> bool {
+    sequence
+        .iter()
+        .enumerate()
+        .all(|(at, later)| !sequence[..at].iter().any(|earlier| earlier.leq(later)))
+}
+
+/// `n`, `g(n)`, `g(g(n))` and so on, stopping at the largest `u64`.
+fn norms(g: &Control, n: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(n), |&norm| {
+        Some(u64::try_from(g.apply(&norm.into())).unwrap_or(u64::MAX))
+    })
+}
+
+/// Whether the element at each position `i` has a norm of at most `gⁱ(n)`.
+pub fn is_controlled<T: Normed>(sequence: &[T], g: &Control, n: u64) -> bool {
+    sequence.iter().zip(norms(g, n)).all(|(element, most)| element.norm() <= most)
+}
+
+/// The vectors of `D` natural numbers whose norm is at most `norm`.
+pub fn vectors<const D: usize>(norm: u64) -> impl Iterator<Item = [u32; D]> {
+    let radix = u32::try_from(norm.saturating_add(1)).unwrap_or(u32::MAX);
+    std::iter::successors(Some([0; D]), move |&(mut digits)| {
+        split::count(&mut digits, |_| radix).then_some(digits)
+    })
+}
+
+/// A longest `(g, n)`-controlled bad sequence. `elements` lists all that have at most a given norm,
+/// as [`vectors`] does.
+///
+/// # Errors
+/// At a limit, which all but very small inputs reach.
+pub fn longest_bad_sequence<T, I>(
+    elements: impl Fn(u64) -> I,
+    g: &Control,
+    n: u64,
+    limits: &Limits,
+) -> Result<Vec<T>, Reason>
+where
+    T: Wqo + Clone + Eq + std::hash::Hash,
+    I: IntoIterator<Item = T>,
+{
+    let (mut meter, mut known) = (Meter::new(limits), Store::<T>::default());
+    // What may follow a prefix depends only on its length and its minimal elements.
+    let mut level = vec![Vec::<u32>::new()];
+    let mut links: Vec<Vec<(usize, u32)>> = Vec::new();
+    for norm in norms(g, n) {
+        let number =
+            |element| meter.spend(8).and_then(|()| Ok(known.insert(element, 4, &mut meter)?.0));
+        let allowed: Vec<u32> =
+            elements(norm).into_iter().map(number).collect::<Result<_, Stop>>()?;
+        let (mut next, mut sources, leq) =
+            (Store::default(), Vec::new(), |a: u32, b: u32| known[a].leq(&known[b]));
+        for (parent, basis) in level.iter().enumerate() {
+            // A larger element forbids less, so only the maximal ones are tried.
+            let mut maximal: Vec<u32> = Vec::new();
+            for &element in allowed.iter().rev() {
+                meter.spend(1 + (basis.len() + maximal.len()) / 4)?;
+                if !basis.iter().any(|&least| leq(least, element))
+                    && !maximal.iter().any(|&above| leq(element, above))
+                {
+                    maximal.retain(|&below| !leq(below, element));
+                    maximal.push(element);
+                }
+            }
+            for element in maximal {
+                let mut grown: Vec<u32> = basis
+                    .iter()
+                    .copied()
+                    .filter(|&old| !leq(element, old))
+                    .chain([element])
+                    .collect();
+                grown.sort_unstable();
+                sources.extend(
+                    next.insert(grown, 48 + 4 * basis.len(), &mut meter)?
+                        .1
+                        .then_some((parent, element)),
+                );
+            }
+        }
+        if sources.is_empty() {
+            break;
+        }
+        links.push(sources);
+        level = next.into_vec();
+    }
+    let (mut sequence, mut at) = (Vec::new(), 0);
+    for sources in links.iter().rev() {
+        sequence.push(known[sources[at].1].clone());
+        at = sources[at].0;
+    }
+    sequence.reverse();
+    Ok(sequence)
+}
+
+/// The length function theorem: no `(g, n)`-controlled bad sequence of vectors of this `dimension`
+/// is longer than `h_(ω^dimension)(n)`, where `h(x) = dimension·g(x)`.
+pub fn length_bound(dimension: usize, g: &Control, n: u64, limits: &Limits) -> Value {
+    cichon(&g.times(dimension), &Ordinal::omega_to(BigUint::from(dimension).into()), n, limits)
+}
