@@ -46,11 +46,7 @@ pub fn expand_call(name: &str, input: TokenStream, options: Options) -> TokenStr
 #[must_use]
 pub fn expand_file(path: &str, text: &str, span: Span, options: Options) -> TokenStream {
     let Source { tokens, units, diagnostics, unlexed } = Source::new(text, Form::Models, None);
-    let position = |offset: usize| {
-        let before = &text[..offset];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        format!("{path}:{}:{}: ", before.matches('\n').count() + 1, line.chars().count() + 1)
-    };
+    let position = |offset| format!("{path}:{}: ", crate::position(text, offset));
     if let Some((offset, cause)) = unlexed {
         return error((span, span), &(position(offset) + &cause));
     }

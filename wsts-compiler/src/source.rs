@@ -255,3 +255,11 @@ pub fn parse_target(
     }
     if errors.errors == 0 { Ok(target) } else { Err(messages(&tokens, &errors)) }
 }
+
+/// The byte `offset` of `text` as `line:column`.
+#[must_use]
+pub fn position(text: &str, offset: usize) -> String {
+    let before = &text[..text.floor_char_boundary(offset)];
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    format!("{}:{}", before.matches('\n').count() + 1, line.chars().count() + 1)
+}

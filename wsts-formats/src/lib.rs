@@ -28,14 +28,6 @@ impl Problem {
     fn new(range: Range<usize>, message: impl Into<String>) -> Self {
         Self { range, message: message.into() }
     }
-
-    /// The line and the column in `text`, counted from 1.
-    #[must_use]
-    pub fn position(&self, text: &str) -> (usize, usize) {
-        let before = &text[..text.floor_char_boundary(self.range.start)];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        (before.matches('\n').count() + 1, line.chars().count() + 1)
-    }
 }
 
 /// The most warnings that a reader keeps.

@@ -38,8 +38,11 @@ pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenS
 fn translate(name: &str, text: &str) -> Result<String, String> {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
     let import = wsts_formats::pnml::read(text).map_err(|problem| {
-        let (line, column) = problem.position(text);
-        format!("{name}:{line}:{column}: {}", problem.message)
+        format!(
+            "{name}:{}: {}",
+            wsts_compiler::position(text, problem.range.start),
+            problem.message
+        )
     })?;
     wsts_formats::write::wsts(&import.into_model(&stem)).map_err(|cause| format!("{name}: {cause}"))
 }

@@ -241,7 +241,9 @@ impl<'a> Set<'a> {
             self.net.transitions.iter().filter(|t| !t.tests.at_most.is_empty()).collect();
         for ideal in ideals {
             meter.spend(testing.len())?;
-            let may_fire = |t: &&Transition| t.take.leq(ideal) && t.tests.is_reached(ideal);
+            let may_fire = |t: &&Transition| {
+                t.take.leq(ideal) && t.tests.is_reached(ideal) && t.tests.is_exceeded(ideal)
+            };
             require(!testing.iter().any(may_fire), "ideals cannot show what a zero test does")?;
             for successor in self.net.successors(ideal) {
                 let next = successor?.1;
