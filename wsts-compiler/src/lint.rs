@@ -16,6 +16,9 @@ const UNMATCHED: &str = "unmatched_message";
 const VACUOUS: &str = "vacuous_property";
 pub(crate) const NAMES: [&str; 4] = [DEAD_RULE, UNREACHABLE, UNMATCHED, VACUOUS];
 
+/// The lints of rustc that stand for all of ours.
+pub(crate) const GROUPS: [&str; 3] = ["dead_code", "unused", "warnings"];
+
 /// The work for all warnings of one model.
 const BUDGET: u64 = 400_000;
 
@@ -24,9 +27,7 @@ const MAX_PATTERNS: usize = 256;
 
 pub(crate) fn warnings(model: &Model, compiled: &AnyModel, out: &mut Diagnostics) {
     let mut warn = |lint: &'static str, meta: &Meta, span: Span, message: String| {
-        let silences = |allowed: &String| {
-            [lint, "dead_code", "unused", "warnings"].contains(&allowed.as_str())
-        };
+        let silences = |allowed: &String| allowed == lint || GROUPS.contains(&allowed.as_str());
         if !meta.allows.iter().chain(&model.declaration.meta.allows).any(silences) {
             out.all.push(Diagnostic { span, message, lint: Some(lint) });
         }

@@ -25,6 +25,11 @@ pub fn run(arguments: &Verify) -> Result<Status, Failure> {
         );
     }
     (reading.target, reading.initial) = (reading.target.or(target), reading.initial.or(initial));
+    for (flag, value) in [("target", &reading.target), ("initial", &reading.initial)] {
+        value.iter().try_for_each(|value| {
+            print(&clean(&format!("the question has --{flag} '{value}'\n")))
+        })?;
+    }
     // A certificate for several files has one part for this one.
     let has_name =
         |entry: &Entry| Path::new(&entry.file).file_name() == arguments.input.file.file_name();

@@ -8,6 +8,7 @@ mod rule;
 use std::ops::Range;
 
 use crate::diagnostic::{Diagnostics, Reported, nearest};
+use crate::lint::{GROUPS, NAMES};
 use crate::syntax::{Meta, Model, Name, Number, Pattern};
 use crate::token::{Class, Span, Token, render};
 
@@ -215,7 +216,7 @@ impl<'a> Parser<'a> {
             return self.reference("a name").map(|_| None);
         }
         if let Some(near) =
-            nearest(&name.text, crate::lint::NAMES).filter(|near| *near != name.text)
+            nearest(&name.text, NAMES.into_iter().chain(GROUPS)).filter(|near| *near != name.text)
         {
             self.errors.unknown(name.span, "warning", &name.text, [near]);
         }

@@ -1,0 +1,100 @@
+//! Names that a careless expansion would trip over.
+
+/// Not the real one.
+pub mod core {}
+/// Not the real one.
+pub mod std {}
+/// Not the real one.
+pub struct Option;
+/// Not the real one.
+pub struct Result;
+/// Not the real one.
+pub struct Vec;
+/// Not the real one.
+pub trait Iterator {}
+/// Not a parameter of a generated function.
+#[allow(non_upper_case_globals)]
+pub const config: u8 = 0;
+
+#[allow(unused_macros)]
+macro_rules! matches {
+    () => {};
+}
+
+super::verifier::broadcast_protocol! {
+    pub protocol Type {
+        locations None, Some, Config, Loop, r#match, Größe, 待;
+        messages r#fn, step;
+        shared count: -1..=300 = -1;
+        shared option: { Ok, Err } = Ok;
+        shared r#ref: bool = true;
+        shared new: { Ok, Err } = Err;
+
+        r#loop: None | Some -[r#fn!!]-> Config if count < 5 set count = count + 1, option = new;
+        None -[r#fn??]-> Some;
+        None -[r#fn??]-> Loop if r#ref;
+        Config -[step!]-> r#match set r#ref = !r#ref;
+        Loop -[step?]-> Größe;
+        Some -[step?]-> 待;
+
+        init { None: 1.. };
+        assert r#type: sometimes { 待, Größe };
+        test größe: bounded from { None: 2 };
+    }
+
+    pub protocol 锁 { locations A; }
+}
+
+super::verifier::channel_system! {
+    pub system Mod {
+        lossy channel r#in: none, some;
+        process fmt { locations Ok, Err; init Ok; Ok -[r#in!none]-> Err; Ok -[r#in!some]-> Ok; }
+        process old { locations Default; init Default; Default -[r#in?none]-> Default; Default -[r#in?some]-> Default; }
+        assert sometimes { fmt: Err };
+    }
+}
+
+super::verifier::timed_net! {
+    pub timed net Clock {
+        places Age, Step;
+        shared tokens: { Age } = Age;
+        { Age(ages < 1) } -> { Step(ages), Step(_ > 1) };
+        init { Age };
+        assert terminates;
+    }
+}
+
+macro_rules! counter {
+    ($visibility:vis $name:ident, $place:ident, $most:literal, $limit:expr) => {
+        super::verifier::petri_net! {
+            $visibility net $name {
+                places $place;
+                { $place } -> {};
+                init { $place: $most };
+                assert capped: never { $place: $limit };
+            }
+        }
+    };
+}
+
+counter!(pub Stock, Item, 3, 4);
+
+/// An order under a renamed dependency.
+#[derive(super::verifier::Wqo)]
+#[wqo(crate = super::verifier)]
+pub struct Pair(pub u32, pub bool);
+
+#[test]
+fn hostile_names_work() {
+    super::verifier::petri_net! {
+        net Inner { places A; { A } -> {}; init { A: 2 }; assert ends: terminates; }
+    }
+    let start = r#type::Config::new([(r#type::Location::None, 2)]);
+    assert_eq!(
+        start.to_string(),
+        "{ None: 2 } with count = -1, option = Ok, ref = true, new = Err"
+    );
+    assert_eq!(start.option, r#type::OptionValue::Ok);
+    assert!(Type::r#type().holds() && Inner::ends().holds() && Stock::capped().holds());
+    assert!(Mod::property_1().holds() && Clock::property_1().holds());
+}

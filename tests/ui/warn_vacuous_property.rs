@@ -1,0 +1,11 @@
+#![deny(warnings)]
+
+wsts::broadcast_protocol! {
+    protocol P {
+        locations Idle, #[allow(unreachable_location)] Writing;
+        init { Idle: 1.. };
+        assert exclusive: never { Writing: 2 };
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+wsts::broadcast_protocol! {
+    net N {
+        places A;
+    }
+}
+
+fn main() {}
