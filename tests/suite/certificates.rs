@@ -87,6 +87,7 @@ fn no_corruption_confirms_a_wrong_verdict_and_each_form_is_refused() {
     let timed = "timed net T { places A, B; { A(_ < 1) } -> { B }; { B(_ > 1) } -> { A(_ > 1) }; init { A: 2 }; test terminates; test bounded; test never { B: 3 }; }";
     let text = read("tests/models/sample.wsts")
         + &read("tests/models/channels.wsts")
+        + &read("wsts-cli/tests/saved/kinds.wsts")
         + &read("gallery/fischer.wsts")
         + timed;
     let mut refused = BTreeMap::new();

@@ -132,3 +132,14 @@ fn progress_is_reported_and_seeds_repeat() {
     let run = |seed| wsts::simulate(&Tower, &start(2), 30, seed, &limits()).unwrap();
     assert!(run(1) == run(1) && run(1) != run(2));
 }
+
+/// The verdict may not depend on which engine is ahead.
+#[test]
+fn a_forward_search_that_is_ahead_does_not_spoil_a_proof() {
+    let text = crate::read("tests/models/coherence.wsts");
+    for _ in 0..100 {
+        let found =
+            outcomes(&text[text.find("pub protocol Illinois").unwrap()..], &limits().threads(5));
+        assert!(found.iter().all(|entry| entry.1 == Outcome::Holds), "{found:?}");
+    }
+}

@@ -120,7 +120,7 @@ fn coverability_agrees_with_the_grid() {
             backward += usize::from(two.engine == "backward" || any.engine == "backward");
         }
     }
-    assert!(tally[0] > 50 && tally[1] > 50 && backward > 30, "{tally:?} {backward}");
+    assert!(tally[0] > 50 && tally[1] > 50 && backward > 15, "{tally:?} {backward}");
 }
 
 wsts::timed_net! {

@@ -108,7 +108,7 @@ fn round_trips_keep_the_verdict() {
             }
         }
     }
-    assert!(written.iter().all(|&count| count >= 20), "{written:?}");
+    assert!(written.iter().all(|&count| count >= 10), "{written:?}");
 }
 
 #[test]

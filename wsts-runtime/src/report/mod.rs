@@ -2,6 +2,7 @@
 
 mod graph;
 mod html;
+mod placement;
 mod svg;
 
 pub use graph::{Diagram, TooLarge};

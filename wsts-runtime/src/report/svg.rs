@@ -1,190 +1,193 @@
-//! SVG. The crate `layout-rs` places the nodes and routes the arrows, and never sees a user's text.
+//! A diagram as SVG.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use layout::core::base::Orientation;
-use layout::core::format::{ClipHandle, RenderBackend};
-use layout::core::geometry::Point;
-use layout::core::style::StyleAttr;
-use layout::std_shapes::shapes::{self, Element, ShapeKind};
-use layout::topo::layout::VisualGraph;
-
 use super::graph::{Arrow, Diagram};
 use super::markup;
+use super::placement::{Placement, Slot, place};
 
-/// The width of a character, and half the height of a line.
-const CELL: usize = 8;
+/// The width of a character, and the height of a line.
+const CELL: f64 = 8.0;
+const LINE: f64 = 16.0;
 
 const STYLE: &str = "<style>\
     svg.model{font:13px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;background:#fff}\
-    .model text{text-anchor:middle;dominant-baseline:central;fill:#1c2430}\
-    .model .node rect{fill:#eef3fb;stroke:#39506e}.model .box rect{fill:#fff}.model .initial rect{stroke-width:3}\
+    .model text{text-anchor:middle;dominant-baseline:central;fill:#1c2430}.model .name{font-weight:bold}\
+    .model rect{fill:#fff}.model .node rect{fill:#eef3fb;stroke:#39506e}.model .box rect{fill:#fff}\
+    .model .initial rect{stroke-width:3}.model .head{fill:#5b6b80}\
     .model .line{fill:none;stroke:#5b6b80;stroke-width:1.3}.model .passive .line{stroke-dasharray:5 4}\
-    .model .head{fill:#5b6b80}.model .label{paint-order:stroke;stroke:#fff;stroke-width:4px}\
     </style>";
 
-/// In terminal columns, roughly.
-fn width(text: &str) -> usize {
-    text.chars().map(|c| if c >= '\u{2E80}' { 2 } else { 1 }).sum()
+/// Lines of text, each with its rule.
+type Lines = Vec<(u32, String)>;
+
+fn width(text: &str) -> f64 {
+    text.chars().map(|c| if c >= '\u{2E80}' { 2.0 * CELL } else { CELL }).sum()
+}
+
+fn widest(lines: &Lines) -> f64 {
+    lines.iter().map(|line| width(&line.1)).fold(0.0, f64::max)
+}
+
+fn texts(lines: &Lines, x: f64, top: f64) -> String {
+    let text = |((rule, text), at): (&(u32, String), u32)| {
+        format!(
+            "<text data-rules=\"{rule}\" x=\"{x:.0}\" y=\"{:.0}\">{}</text>",
+            top + LINE * (f64::from(at) + 0.5),
+            markup(text)
+        )
+    };
+    lines.iter().zip(0..).map(text).collect()
+}
+
+fn rectangle(Slot { x, y, width, height, .. }: Slot, radius: u32) -> String {
+    format!(
+        "<rect x=\"{:.0}\" y=\"{:.0}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>",
+        x - width / 2.0,
+        y - height / 2.0
+    )
 }
 
 /// The nodes, breadth first from the initial ones, so that most arrows point down.
-fn ranks(diagram: &Diagram) -> BTreeMap<usize, usize> {
-    let mut ranks = BTreeMap::new();
-    let initial = diagram.nodes.iter().filter(|node| node.1.is_initial);
+fn ordered(diagram: &Diagram) -> Vec<usize> {
+    let (mut order, initial) = (Vec::new(), diagram.nodes.iter().filter(|node| node.1.is_initial));
     for (&root, _) in initial.chain(&diagram.nodes) {
         let mut queue = VecDeque::from([root]);
         while let Some(node) = queue.pop_front() {
-            if !ranks.contains_key(&node) {
-                ranks.insert(node, ranks.len());
+            if !order.contains(&node) {
+                order.push(node);
                 queue.extend(
                     diagram.arrows.iter().filter(|arrow| arrow.from == node).map(|arrow| arrow.to),
                 );
             }
         }
     }
-    ranks
+    order
 }
 
 pub(super) fn draw(diagram: &Diagram) -> String {
-    let (mut graph, ranks) = (VisualGraph::new(Orientation::TopToBottom), ranks(diagram));
-    let size = |label: &str| Point::new((CELL * width(label) + 28) as f64, 34.0);
-    let mut add = |label: &str| {
-        graph.add_node(Element::create(
-            ShapeKind::new_box(""),
-            StyleAttr::simple(),
-            Orientation::TopToBottom,
-            size(label),
-        ))
+    let order = ordered(diagram);
+    let rank: BTreeMap<_, _> = order.iter().copied().zip(0..).collect();
+    // A rule that stays in a node is listed inside it.
+    let (loops, arrows): (Vec<&Arrow>, Vec<_>) =
+        diagram.arrows.iter().partition(|arrow| arrow.from == arrow.to);
+    let inside = |&node: &usize| {
+        loops
+            .iter()
+            .filter(|arrow| arrow.from == node)
+            .flat_map(|arrow| &arrow.labels)
+            .map(|(rule, label)| (*rule, format!("↻ {label}")))
+            .collect()
     };
-    let handles: BTreeMap<_, _> =
-        diagram.nodes.iter().map(|(&at, node)| (at, add(&node.label))).collect();
-    let mut order: Vec<_> = diagram.arrows.iter().enumerate().collect();
-    order.sort_by_key(|(_, arrow)| (ranks[&arrow.from] > ranks[&arrow.to], ranks[&arrow.from]));
-    for (at, arrow) in order {
-        // The layout hands the style back with each line and each text, so it carries the number.
-        let blank = "x".repeat(arrow.lines().map(|line| width(&line.1) + 1).max().unwrap_or(0));
-        let mut edge = shapes::Arrow::simple(&vec![blank; 2 * arrow.lines().count()].join("\n"));
-        (edge.look.line_width, edge.look.font_size) = (at, CELL);
-        graph.add_edge(edge, handles[&arrow.from], handles[&arrow.to]);
-    }
-    let mut canvas = Canvas {
-        arrows: &diagram.arrows,
-        lines: String::new(),
-        labels: String::new(),
-        corners: Vec::new(),
+    let (inside, labels): (Vec<Lines>, Vec<Lines>) = (
+        order.iter().map(inside).collect(),
+        arrows.iter().map(|arrow| arrow.lines().cloned().collect()).collect(),
+    );
+    let links: Vec<(usize, usize)> = arrows
+        .iter()
+        .map(|arrow| {
+            (rank[&arrow.from].min(rank[&arrow.to]), rank[&arrow.from].max(rank[&arrow.to]))
+        })
+        .collect();
+    let node_size = |(at, lines): (usize, &Lines)| {
+        let ports = links
+            .iter()
+            .filter(|link| link.0 == at)
+            .count()
+            .max(links.iter().filter(|link| link.1 == at).count());
+        (
+            widest(lines).max(width(&diagram.nodes[&order[at]].label)).max(13.0 * ports as f64)
+                + 28.0,
+            LINE * lines.len() as f64 + 34.0,
+        )
     };
-    if !handles.is_empty() {
-        graph.do_it(false, false, false, &mut canvas);
+    let label_size = |lines: &Lines| (widest(lines), LINE * lines.len() as f64);
+    let placement = place(
+        &inside
+            .iter()
+            .enumerate()
+            .map(node_size)
+            .chain(labels.iter().map(label_size))
+            .collect::<Vec<_>>(),
+        &links,
+    );
+    let (slots, mut body) = (&placement.slots, String::new());
+    for (at, (arrow, lines)) in arrows.iter().zip(&labels).enumerate() {
+        let rules = Vec::from_iter(
+            arrow.labels.iter().map(|label| label.0.to_string()).collect::<BTreeSet<_>>(),
+        )
+        .join(" ");
+        let (style, label) =
+            (if arrow.is_passive { "passive" } else { "active" }, slots[order.len() + at]);
+        let (line, text) = (
+            line(&placement, at, rank[&arrow.from] < rank[&arrow.to]),
+            texts(lines, label.x, label.y - label.height / 2.0),
+        );
+        body += &format!(
+            "<g class=\"{style}\" data-rules=\"{rules}\">{line}{}{text}</g>\n",
+            rectangle(label, 0)
+        );
     }
-    let mut nodes = String::new();
-    for (at, node) in &diagram.nodes {
-        let (centre, Point { x: wide, y: high }) =
-            (graph.pos(handles[at]).center(), size(&node.label));
-        let (left, top) = (centre.x - wide / 2.0, centre.y - high / 2.0);
-        canvas.corners.extend([Point::new(left, top), Point::new(left + wide, top + high)]);
+    for ((at, lines), &slot) in order.iter().zip(&inside).zip(slots) {
+        let (node, top) = (&diagram.nodes[at], slot.y - slot.height / 2.0);
         let (kind, radius) = node.rule.map_or((format!("\" data-node=\"{at}"), 12), |rule| {
             (format!(" box\" data-rules=\"{rule}"), 0)
         });
-        nodes += &format!(
-            "<g class=\"node{}{kind}\"><rect x=\"{left:.0}\" y=\"{top:.0}\" width=\"{wide}\" height=\"{high}\" rx=\"{radius}\"/>\
-             <text x=\"{:.0}\" y=\"{:.0}\">{}</text></g>\n",
+        body += &format!(
+            "<g class=\"node{}{kind}\">{}<text class=\"name\" x=\"{:.0}\" y=\"{:.0}\">{}</text>{}</g>\n",
             if node.is_initial { " initial" } else { "" },
-            centre.x,
-            centre.y,
+            rectangle(slot, radius),
+            slot.x,
+            top + 17.0,
             markup(&node.label),
+            texts(lines, slot.x, top + 26.0),
         );
     }
-    let span = |side: fn(&Point) -> f64| {
-        let [low, high] = [f64::min, f64::max]
-            .map(|pick| canvas.corners.iter().map(side).reduce(pick).unwrap_or(0.0));
-        (low - 16.0, high - low + 32.0)
-    };
-    let ((left, wide), (top, high)) = (span(|point| point.x), span(|point| point.y));
+    let left = slots.iter().map(|slot| slot.x - slot.width / 2.0).fold(0.0, f64::min) - 20.0;
+    let wide = slots.iter().map(|slot| slot.x + slot.width / 2.0).fold(0.0, f64::max) + 20.0 - left;
+    let high = slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max) + 32.0;
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"model\" role=\"img\" width=\"{wide:.0}\" height=\"{high:.0}\" \
-         viewBox=\"{left:.0} {top:.0} {wide:.0} {high:.0}\">\n<title>{}</title>\n{STYLE}\n{}{nodes}{}</svg>\n",
+         viewBox=\"{left:.0} -16 {wide:.0} {high:.0}\">\n<title>{}</title>\n{STYLE}\n{body}</svg>\n",
         markup(&diagram.name),
-        canvas.lines,
-        canvas.labels,
     )
 }
 
-struct Canvas<'a> {
-    arrows: &'a [Arrow],
-    lines: String,
-    labels: String,
-    /// Points that the picture must hold.
-    corners: Vec<Point>,
-}
-
-impl RenderBackend for Canvas<'_> {
-    fn draw_text(&mut self, centre: Point, blank: &str, look: &StyleAttr) {
-        let Some(arrow) = self.arrows.get(look.line_width).filter(|_| !blank.is_empty()) else {
-            return;
-        };
-        let top = centre.y - (CELL * arrow.lines().count()) as f64;
-        for (at, (rule, label)) in arrow.lines().enumerate() {
-            let (y, half) = (top + (CELL * (2 * at + 1)) as f64, (CELL * width(label) / 2) as f64);
-            self.corners.extend([Point::new(centre.x - half, y), Point::new(centre.x + half, y)]);
-            self.labels += &format!(
-                "<text class=\"label\" data-rules=\"{rule}\" x=\"{:.0}\" y=\"{y:.0}\">{}</text>\n",
-                centre.x,
-                markup(label)
-            );
-        }
-    }
-
-    /// `path` is the start with its control point, and then each control point with its end.
-    fn draw_arrow(
-        &mut self,
-        path: &[(Point, Point)],
-        _: bool,
-        (is_reversed, _): (bool, bool),
-        look: &StyleAttr,
-        _: Option<String>,
-        _: &str,
-    ) {
-        let (arrow, [(start, lead), rest @ ..]) = (&self.arrows[look.line_width], path) else {
-            return;
-        };
-        let pair = |point: &Point| format!("{:.0} {:.0}", point.x, point.y);
-        let curves = rest
-            .iter()
-            .map(|(control, end)| format!("{} {}", pair(control), pair(end)))
-            .collect::<Vec<_>>()
-            .join(" S ");
-        self.corners.extend(path.iter().flat_map(|&(a, b)| [a, b]));
-        let (from, tip) = if is_reversed { (*lead, *start) } else { path[path.len() - 1] };
-        let angle = (tip.y - from.y).atan2(tip.x - from.x).to_degrees();
-        let rules: BTreeSet<String> =
-            arrow.labels.iter().map(|label| label.0.to_string()).collect();
-        self.lines += &format!(
-            "<g class=\"{}\" data-rules=\"{}\"><path class=\"line\" d=\"M {} C {} {curves}\"/>\
-             <path class=\"head\" d=\"M 0 0 L -10 -4 L -10 4 Z\" transform=\"translate({}) rotate({angle:.0})\"/></g>\n",
-            if arrow.is_passive { "passive" } else { "active" },
-            Vec::from_iter(rules).join(" "),
-            pair(start),
-            pair(lead),
-            pair(&tip),
-        );
-    }
-
-    fn draw_rect(
-        &mut self,
-        _: Point,
-        _: Point,
-        _: &StyleAttr,
-        _: Option<String>,
-        _: Option<ClipHandle>,
-    ) {
-    }
-
-    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
-        0
-    }
+/// The curve and the head of one link.
+fn line(Placement { slots, paths }: &Placement, link: usize, points_down: bool) -> String {
+    let path = &paths[link];
+    // The arrows at one side of a node share its width, in the order in which they leave.
+    let port = |end: fn(&[usize]) -> [usize; 2]| {
+        let [node, next] = end(path);
+        let peers: Vec<_> =
+            paths.iter().map(|path| end(path)).filter(|peer| peer[0] == node).collect();
+        let before = peers.iter().filter(|peer| slots[peer[1]].x < slots[next].x).count();
+        slots[node].x
+            + (slots[node].width - 16.0) * ((before as f64 + 0.5) / peers.len() as f64 - 0.5)
+    };
+    let mut stops: Vec<Slot> = path.iter().map(|&at| slots[at]).collect();
+    let last = stops.len() - 1;
+    (stops[0].x, stops[last].x) = (
+        port(|path| [path[0], path[1]]),
+        port(|path| [path[path.len() - 1], path[path.len() - 2]]),
+    );
+    let (start, end) =
+        (stops[0].y + stops[0].height / 2.0, stops[last].y - stops[last].height / 2.0);
+    let bend = |at: usize| {
+        let (upper, lower) = (stops[at], stops[at + 1]);
+        let from = upper.y + upper.band / 2.0 + if at == 0 && !points_down { 7.0 } else { 0.0 };
+        let to = lower.y - lower.band / 2.0 - if at + 1 == last && points_down { 7.0 } else { 0.0 };
+        format!(
+            " V {from:.0} C {:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {to:.0}",
+            upper.x,
+            middle = (from + to) / 2.0,
+            x = lower.x
+        )
+    };
+    let (x, y, back) = if points_down { (stops[last].x, end, -8) } else { (stops[0].x, start, 8) };
+    format!(
+        "<path class=\"line\" d=\"M {:.0} {start:.0}{} V {end:.0}\"/><path class=\"head\" d=\"M {x:.0} {y:.0} l -4 {back} h 8 z\"/>",
+        stops[0].x,
+        (0..last).map(bend).collect::<String>(),
+    )
 }

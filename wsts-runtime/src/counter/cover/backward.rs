@@ -239,7 +239,10 @@ impl<'a> Backward<'a> {
         if self.is_known(&config, at, meter)? {
             return Ok(None);
         }
-        if let Some(plan) = self.covered.plan_to(self.net, &config, meter)? {
+        // Across a zero test, a plan from the tree may fail although a proof exists.
+        if self.problem.is_monotone
+            && let Some(plan) = self.covered.plan_to(self.net, &config, meter)?
+        {
             return self.extend(plan, at, meter).map(Some);
         }
         if self.is_refuted(&config, meter)?

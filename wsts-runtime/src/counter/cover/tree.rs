@@ -53,7 +53,7 @@ impl Tree {
 
     /// Turns to ω what grows since an ancestor, and lists the ancestors that `node` is above.
     ///
-    /// The loop must move only counts that are finite and that it restores. It then has the same
+    /// The loop must move or test for zero only counts that are finite and that it restores. It then has the same
     /// effect each time, like a loop of a plain net.
     pub fn accelerate(
         &self,
@@ -74,6 +74,12 @@ impl Tree {
                     _ => moved.push(m.from),
                 }
             }
+            let tested = net.transitions[transition as usize]
+                .tests
+                .at_most
+                .iter()
+                .flat_map(|sum| &sum.counters);
+            tested.for_each(|counter| moved.extend((!moved.contains(counter)).then_some(counter)));
             work += 1;
             if ancestor.signature.is_within(node.signature) && ancestor.config.leq(&node.config) {
                 below.push(at);
