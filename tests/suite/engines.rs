@@ -52,7 +52,8 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
     let alone = |engine: &str| {
         engines.into_iter().filter(move |other| *other != engine).collect::<Vec<_>>()
     };
-    let techniques = ["reductions", "invariants", "generalisation", "acceleration"].map(Some);
+    let techniques =
+        ["reductions", "pairs", "invariants", "generalisation", "acceleration"].map(Some);
     let tunings: Vec<_> = engines
         .iter()
         .flat_map(|engine| {

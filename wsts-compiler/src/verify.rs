@@ -7,7 +7,7 @@ use crate::checked::{self, Model};
 use crate::diagnostic::Diagnostics;
 
 /// The work that an assertion may take without a `#[budget]`.
-const DEFAULT_BUDGET: u64 = 10_000_000;
+const DEFAULT_BUDGET: u64 = 20_000_000;
 
 /// The memory that an assertion may take, as the searches count it.
 const MEMORY: usize = 2 << 30;

@@ -23,6 +23,7 @@ mod random;
 pub mod report;
 #[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod run;
+mod sort;
 mod split;
 mod store;
 mod system;

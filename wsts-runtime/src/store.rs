@@ -1,8 +1,6 @@
-//! A set that numbers its members, at 5 to 11 bytes each beyond their own size.
+//! A set that numbers its members, at 8 to 16 bytes each beyond their own size.
 
-use std::hash::{BuildHasher, Hash};
-
-use foldhash::fast::FixedState;
+use std::hash::{Hash, Hasher};
 
 use crate::limits::{Meter, Stop};
 
@@ -80,9 +78,37 @@ impl<T> std::ops::Index<u32> for Store<T> {
     }
 }
 
+/// One folded multiplication for each word. Configurations are a few words that nobody chose to collide.
+struct Fold(u64);
+
+impl Hasher for Fold {
+    #[inline]
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * 0x9E37_79B9_7F4A_7C15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        for part in bytes.chunks(8) {
+            let mut word = [0; 8];
+            word[..part.len()].copy_from_slice(part);
+            self.write_u64(u64::from_le_bytes(word));
+        }
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 #[inline]
 pub(crate) fn hash_of<T: Hash>(item: &T) -> u64 {
-    FixedState::default().hash_one(item)
+    let mut hasher = Fold(0x243F_6A88_85A3_08D3);
+    item.hash(&mut hasher);
+    hasher.write_u64(0);
+    hasher.finish()
 }
 
 impl<T: Hash + Eq> Store<T> {
@@ -145,7 +171,7 @@ impl<T: Hash + Eq> Store<T> {
         self.items.push(item);
         self.len += 1;
         self.slots[at] = ((hash >> 32) as u32 & !self.mask()) | self.len;
-        if self.len as usize > self.slots.len() / 4 * 3 {
+        if self.len as usize > self.slots.len() / 2 {
             self.grow(meter)?;
         }
         Ok((self.len - 1, true))

@@ -1,6 +1,6 @@
 //! The checker of a channel system's invariant.
 
-use std::collections::BTreeMap;
+use foldhash::HashMap;
 
 use super::flow::{self, Flow, Order, slot};
 use super::kind::ChannelProof;
@@ -16,7 +16,7 @@ pub(super) fn confirm(
     meter: &mut Meter,
 ) -> Result<(), Refusal> {
     let initial = system.initial();
-    let mut basis: BTreeMap<&[Option<u32>], Vec<&Constraint>> = BTreeMap::new();
+    let mut basis: HashMap<&[Option<u32>], Vec<&Constraint>> = HashMap::default();
     for member in &proof.basis {
         require(is_well_formed(system, member), "a member of the basis is not about this system")?;
         require(!member.contains(system, &initial), "the start is excluded")?;
@@ -115,7 +115,7 @@ fn is_well_formed(system: &Channels, member: &Constraint) -> bool {
 
 /// The start is in `flow`, and no step leaves it.
 fn confirm_flow(system: &Channels, flow: &Flow, meter: &mut Meter) -> Result<(), Refusal> {
-    let entries: BTreeMap<&Vec<u32>, &Vec<Order>> =
+    let entries: HashMap<&Vec<u32>, &Vec<Order>> =
         flow.iter().map(|(at, orders)| (at, orders)).collect();
     let sizes = || system.channels.iter().map(|channel| channel.messages.len().min(64));
     let is_sized = |orders: &Vec<Order>| orders.iter().map(|order| order.behind.len()).eq(sizes());

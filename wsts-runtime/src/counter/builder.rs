@@ -179,7 +179,7 @@ impl Rule {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Start {
-    ranges: std::collections::BTreeMap<u32, (u64, Option<i64>)>,
+    ranges: Vec<(u32, u64, Option<i64>)>,
     values: Vec<(Variable, u32)>,
 }
 
@@ -201,7 +201,7 @@ impl Start {
             Bound::Excluded(&high) => Some(i64::from(high) - 1),
             Bound::Unbounded => None,
         };
-        self.ranges.insert(counter.0, (low, high));
+        self.ranges.push((counter.0, low, high));
         self
     }
 
@@ -215,7 +215,10 @@ impl Start {
     #[doc(hidden)]
     pub fn lower(&self, layout: &Layout) -> Result<net::Start, BuildError> {
         let (mut low, mut high) = (Vec::new(), Vec::new());
-        for (&counter, &(least, most)) in &self.ranges {
+        // The last range of a counter counts.
+        let mut seen = foldhash::HashSet::default();
+        for &(counter, least, most) in self.ranges.iter().rev().filter(|range| seen.insert(range.0))
+        {
             layout.expect_counter(counter)?;
             if least > MAX_COUNT.into() || most > Some(MAX_COUNT.into()) {
                 return Err(BuildError::Overflow);

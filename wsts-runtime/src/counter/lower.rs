@@ -1,6 +1,5 @@
 //! From a builder's rules to transitions.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -222,8 +221,7 @@ impl Lowering {
                 moves.push(Move { from, routes: vec![Route { to, when: Vec::new(), rule: None }] });
             }
         }
-        moves.sort_by_key(|m| m.from);
-        Ok(self.intern(moves))
+        Ok(self.intern(crate::sort::sorted_by(moves, |m| m.from.into())))
     }
 
     fn intern(&mut self, moves: Vec<Move>) -> u32 {
@@ -241,16 +239,16 @@ impl Lowering {
         if let Some(known) = self.shared.get(&address) {
             return Ok(known.1);
         }
-        let mut by_source: BTreeMap<u32, Vec<&RouteDraft>> = BTreeMap::new();
-        drafts.iter().for_each(|draft| by_source.entry(draft.from).or_default().push(draft));
+        let by_source = crate::sort::sorted_by(drafts.iter().collect(), |draft| draft.from.into());
         let mut moves = Vec::new();
-        for (from, drafts) in by_source {
+        for drafts in by_source.chunk_by(|a, b| a.from == b.from) {
+            let from = drafts[0].from;
             layout.expect_counter(from)?;
             let closed =
                 drafts.iter().fold(Condition::TRUE, |all, draft| all.and(!draft.when.clone()));
             let stay = RouteDraft { from, to: vec![(from, 1)], when: closed, rule: None };
             let mut routes = Vec::new();
-            for draft in drafts.into_iter().chain([&stay]) {
+            for draft in drafts.iter().copied().chain([&stay]) {
                 for case in layout.cases(&draft.when)? {
                     (case.counts == Pattern::default())
                         .then_some(())

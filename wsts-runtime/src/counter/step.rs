@@ -225,7 +225,7 @@ impl Pump for Net {
             return Repeat::No;
         };
         let mut support: Vec<u32> = last.minus(first).counters().collect();
-        let (mut seen, mut rounds) = (std::collections::BTreeSet::new(), 0);
+        let (mut seen, mut rounds) = (foldhash::HashSet::default(), 0);
         // After more rounds than counters seen, all are seen, and a surviving token is on a cycle.
         while !support.is_empty() {
             seen.extend(support.iter().copied());

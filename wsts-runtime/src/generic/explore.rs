@@ -37,7 +37,7 @@ const BATCH: usize = 128;
 impl<S: System> Exploration<'_, S> {
     fn fill(&mut self, initial: &S::Config, meter: &mut Meter) -> Result<(), Stop> {
         let system = self.system;
-        let mut batch = vec![(hash_of(initial), 0, initial.clone())];
+        let mut batch = vec![(0, initial.clone())];
         let mut next = 0;
         loop {
             if next == self.store.len() {
@@ -49,7 +49,7 @@ impl<S: System> Exploration<'_, S> {
             let config = self.store[next].clone();
             for successor in system.successors(&config) {
                 let (_, config) = successor?;
-                batch.push((hash_of(&config), next, config));
+                batch.push((next, config));
                 if batch.len() == BATCH {
                     self.flush(&mut batch, meter)?;
                 }
@@ -62,14 +62,12 @@ impl<S: System> Exploration<'_, S> {
         }
     }
 
-    fn flush(
-        &mut self,
-        batch: &mut Vec<(u64, u32, S::Config)>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn flush(&mut self, batch: &mut Vec<(u32, S::Config)>, meter: &mut Meter) -> Result<(), Stop> {
         meter.spend(4 * batch.len())?;
-        self.store.prefetch(batch.iter().map(|entry| entry.0));
-        for (hash, parent, config) in batch.drain(..) {
+        let mut hashes = [0; BATCH];
+        batch.iter().zip(&mut hashes).for_each(|(entry, hash)| *hash = hash_of(&entry.1));
+        self.store.prefetch(hashes[..batch.len()].iter().copied());
+        for ((parent, config), hash) in batch.drain(..).zip(hashes) {
             let (extra, before) = (4 + self.system.heap_size(&config), self.store.len());
             let inserted = self.store.insert_hashed(hash, config, extra, meter);
             if self.store.len() > before {

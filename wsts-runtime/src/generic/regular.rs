@@ -34,8 +34,14 @@ impl Automaton {
         self.states().into_iter().fold(self, |automaton, state| automaton.edge(state, label, state))
     }
 
-    fn states(&self) -> std::collections::BTreeSet<usize> {
-        self.edges.iter().flat_map(|edge| [edge.0, edge.2]).chain([0]).collect()
+    fn states(&self) -> Vec<usize> {
+        let mut states = vec![0];
+        for state in self.edges.iter().flat_map(|edge| [edge.0, edge.2]) {
+            if !states.contains(&state) {
+                states.push(state);
+            }
+        }
+        states
     }
 
     fn edges(&self, from: usize) -> impl Iterator<Item = (&str, usize)> {

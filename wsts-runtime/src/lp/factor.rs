@@ -136,9 +136,9 @@ impl Factor {
                 lone.extend((lengths[other] == 1).then_some(other));
             }
         }
-        let mut middle: Vec<_> =
+        let middle: Vec<_> =
             (0..chosen.len()).filter(|&at| !placed[at]).map(|at| (at, None)).collect();
-        middle.sort_by_key(|entry| lengths[entry.0]);
+        let middle = crate::sort::sorted_by(middle, |entry| lengths[entry.0] as u64);
         let mut rows = Vec::new();
         for (at, row) in first.into_iter().chain(middle).chain(last.into_iter().rev()) {
             scratch.clear();

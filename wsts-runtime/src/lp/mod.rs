@@ -233,9 +233,9 @@ pub(crate) fn integral(values: &[(u32, f64)]) -> Option<Vec<(u32, u64)>> {
     let rounded = |&(at, value): &(u32, f64)| {
         (value * scale < 1e15).then(|| (at, (value * scale).round() as u64))
     };
-    let mut integers: Vec<_> = values.iter().map(rounded).collect::<Option<_>>()?;
-    integers.sort_unstable();
-    Some(integers)
+    Some(crate::sort::sorted_by(values.iter().map(rounded).collect::<Option<_>>()?, |entry| {
+        entry.0.into()
+    }))
 }
 
 /// The least denominator that makes `value` nearly whole, by continued fractions.

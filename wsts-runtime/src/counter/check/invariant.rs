@@ -95,7 +95,10 @@ impl<'a> Set<'a> {
                     !set.touches_empty(&start.high),
                     "an empty counter has tokens at the start",
                 )?;
-                let live: Vec<_> = net.transitions.iter().filter(|t| !set.is_dead(t)).collect();
+                let mut live = Vec::new();
+                for transition in &net.transitions {
+                    live.extend((!set.is_dead(transition, meter)?).then_some(transition));
+                }
                 set.confirm_facts(&live, meter)?;
                 let is_start = |least: &Config| least.leq(&start.high) && net.is_consistent(least);
                 require(!basis.iter().any(is_start), "a start is excluded")?;
@@ -113,9 +116,10 @@ impl<'a> Set<'a> {
         sum.count > 0 && sum.counters.iter().all(|&counter| self.empty[counter as usize])
     }
 
-    fn is_dead(&self, transition: &Transition) -> bool {
-        self.touches_empty(&transition.take)
-            || transition.tests.at_least.iter().any(|sum| self.is_starved(sum))
+    /// Whether `transition` is enabled nowhere in the invariant.
+    fn is_dead(&self, transition: &Transition, meter: &mut Meter) -> Result<bool, Refusal> {
+        Ok(self.excludes(&transition.take, meter)?
+            || transition.tests.at_least.iter().any(|sum| self.is_starved(sum)))
     }
 
     /// Whether some weighting finds `config` heavier than `limit` does.
@@ -279,7 +283,7 @@ impl<'a> Set<'a> {
 
     /// Whether the lightest way to reach some disjoint sums of `pattern` already weighs too much.
     fn is_too_heavy(&self, pattern: &Pattern) -> bool {
-        let mut used = std::collections::BTreeSet::new();
+        let mut used = foldhash::HashSet::default();
         let is_disjoint = |sum: &&Sum| {
             let is_new = sum.counters.iter().all(|counter| !used.contains(counter));
             used.extend(sum.counters.iter().copied().filter(|_| is_new));

@@ -144,8 +144,7 @@ impl<'a> Backward<'a> {
                 meter.spend(work)
             })?;
         }
-        found.sort_by_cached_key(|entry| entry.0.size());
-        Ok(found)
+        Ok(crate::sort::sorted_by(found, |entry| entry.0.size()))
     }
 
     /// Asks the state equation for a weighting that excludes `config`, if that still pays.
@@ -217,6 +216,11 @@ impl<'a> Backward<'a> {
     }
 
     fn seed(&mut self, meter: &mut Meter) -> Result<Option<Plan>, Stop> {
+        if self.seeded == 0 {
+            for config in self.problem.reduced.apart.iter().cloned() {
+                self.insert(Node { config, next: None, closed: true }, meter)?;
+            }
+        }
         let pattern = &self.problem.reduced.target[self.seeded];
         self.seeded += 1;
         let is_wide = pattern.at_least.iter().any(|sum| sum.counters.len() > 1);

@@ -43,7 +43,7 @@ impl Equation {
             let mut effect: Vec<_> =
                 changed.filter_map(change).filter(|entry| entry.1 != 0).collect();
             effect.extend(extra.map(|row| (row, 1)));
-            effect.sort_unstable();
+            let effect = crate::sort::sorted_by(effect, |entry| entry.0.into());
             effect.iter().any(|entry| entry.1 > 0).then(|| {
                 *known.entry(effect).or_insert_with_key(|effect| {
                     program.push((effect.iter().map(|&(row, n)| (row, n as f64)).collect(), cost));

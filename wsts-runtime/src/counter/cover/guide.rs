@@ -61,8 +61,10 @@ impl Guide for Counting<'_> {
                 Solution::Infeasible(_) if depth == 0 => self.pattern += 1,
                 Solution::Infeasible(_) => break,
                 Solution::Optimal | Solution::Failed => {
-                    self.support = equation.lp.support().collect();
-                    self.support.sort_unstable_by_key(|entry| entry.0);
+                    self.support =
+                        crate::sort::sorted_by(equation.lp.support().collect(), |entry| {
+                            entry.0.into()
+                        });
                     self.distance = self.support.iter().map(|entry| entry.1).sum();
                     self.distance += f64::from(depth) * DRAG;
                     return Ok(true);

@@ -5,6 +5,7 @@ mod equation;
 mod forward;
 mod guide;
 mod index;
+mod pairs;
 pub(crate) mod reduce;
 mod schedule;
 mod tree;
@@ -30,6 +31,7 @@ use crate::model::{Found, Question, undecided};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
     pub reductions: bool,
+    pub pairs: bool,
     pub invariants: bool,
     pub generalisation: bool,
     pub acceleration: bool,
@@ -44,6 +46,7 @@ pub struct Tuning {
 impl Tuning {
     pub const ALL: Self = Self {
         reductions: true,
+        pairs: true,
         invariants: true,
         generalisation: true,
         acceleration: true,
@@ -59,6 +62,7 @@ impl Tuning {
     pub fn without(mut self, technique: &str) -> Option<Self> {
         *match technique {
             "reductions" => &mut self.reductions,
+            "pairs" => &mut self.pairs,
             "invariants" => &mut self.invariants,
             "generalisation" => &mut self.generalisation,
             "acceleration" => &mut self.acceleration,
@@ -135,9 +139,9 @@ fn solve(
     meter: &Meter,
 ) -> Result<(Solved, &'static str), Reason> {
     let (tuning, mut own) = (meter.tuning(), meter.fork());
-    let reduced = Reduced::new(net, start, target, tuning.reductions, &mut own)?;
+    let reduced = Reduced::new(net, start, target, &mut own)?;
     if reduced.target.is_empty() {
-        let (empty, weightings, basis) = (reduced.empty_counters(), Vec::new(), Vec::new());
+        let (empty, weightings, basis) = (reduced.empty_counters(), Vec::new(), reduced.apart);
         return Ok((Solved::Safe(Invariant::Excluding { empty, weightings, basis }), "reduction"));
     }
     own.check()?;

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::pairs::{self, Pairs};
 use crate::counter::config::{Config, OMEGA};
 use crate::counter::net::{Move, Net, Pattern, Route, Start, Sum, Transition};
 use crate::limits::{Meter, Stop};
@@ -13,6 +14,8 @@ pub(crate) struct Reduced {
     pub origin: Vec<u32>,
     /// The counters that are always 0.
     pub empty: Vec<bool>,
+    /// Uncoverable configurations that a proof must list, since they make transitions dead.
+    pub apart: Vec<Config>,
     /// The counters that can be made as large as one likes, and are never moved or tested for zero.
     pub free: Vec<bool>,
     /// Free counters with a transition that fills them from those before, or from open ranges.
@@ -111,26 +114,73 @@ fn free_counters(
     (free, pumps)
 }
 
+/// The work that the analysis of pairs may take, for each transition.
+const PAIRS_WORK: u64 = 200;
+
 impl Reduced {
     pub fn new(
         net: &Net,
         start: &Start,
         target: &[Pattern],
-        shrink: bool,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let size: usize = net.transitions.iter().map(|t| 2 + t.take.len() + t.give.len()).sum();
         meter.spend(net.width() + 3 * size)?;
         meter.hold(64 * net.width() + 48 * size)?;
-        let mut origin: Vec<u32> = (0..net.transitions.len() as u32).collect();
-        let (mut empty, mut free, mut pumps) =
-            (vec![false; net.width()], vec![false; net.width()], Vec::new());
-        if shrink {
-            let (marked, live) = signs(net, start);
-            origin.retain(|&at| live[at as usize]);
-            empty = marked.iter().map(|marked| !marked).collect();
-            (free, pumps) = free_counters(net, &origin, start, target);
+        let (mut origin, tuning): (Vec<u32>, _) =
+            ((0..net.transitions.len() as u32).collect(), meter.tuning());
+        if !tuning.reductions {
+            return Ok(Self::restricted(
+                (net, start, target),
+                origin,
+                vec![false; net.width()],
+                false,
+            ));
         }
+        let (marked, live) = signs(net, start);
+        origin.retain(|&at| live[at as usize]);
+        let first = Self::restricted(
+            (net, start, target),
+            origin,
+            marked.iter().map(|marked| !marked).collect(),
+            true,
+        );
+        if !tuning.pairs || first.target.is_empty() {
+            return Ok(first);
+        }
+        let counters: Vec<u32> = (0..net.width() as u32)
+            .filter(|&at| marked[at as usize] && !first.free[at as usize])
+            .collect();
+        let (count, analysis) = (first.origin.len(), |meter: &mut Meter| {
+            pairs::analyse(&first.net, &first.start, &counters, meter)
+        });
+        // The pairs lengthen the proof, so they must remove a good part of the net.
+        let pays = |pairs: &Pairs| pairs.live.iter().filter(|live| !**live).count() > count / 4;
+        let Some(Pairs { live, empty, apart }) =
+            meter.within(PAIRS_WORK * count as u64, analysis)?.flatten().filter(pays)
+        else {
+            return Ok(first);
+        };
+        let Self { origin, empty: mut is_empty, .. } = first;
+        empty.into_iter().for_each(|counter| is_empty[counter as usize] = true);
+        let origin =
+            origin.into_iter().zip(live).filter(|entry| entry.1).map(|entry| entry.0).collect();
+        Ok(Self { apart, ..Self::restricted((net, start, target), origin, is_empty, true) })
+    }
+
+    /// The question for the transitions `origin` alone. With `shrink`, it loses its free counters
+    /// and its idle transitions too.
+    fn restricted(
+        (net, start, target): (&Net, &Start, &[Pattern]),
+        mut origin: Vec<u32>,
+        empty: Vec<bool>,
+        shrink: bool,
+    ) -> Self {
+        let (free, pumps) = if shrink {
+            free_counters(net, &origin, start, target)
+        } else {
+            (vec![false; net.width()], Vec::new())
+        };
         let strip = |config: &Config| config.filter(|counter| !free[counter as usize]);
         let pattern = |tests: &Pattern| {
             let occupied = |sum: &Sum| {
@@ -178,7 +228,7 @@ impl Reduced {
         let target = target.iter().map(pattern).filter(is_possible).collect();
         let start = Start { low: strip(&start.low), high: strip(&start.high) };
         let net = Net::new(net.layout.clone(), flows, transitions);
-        Ok(Self { net, origin, empty, free, pumps, start, target })
+        Self { net, origin, empty, apart: Vec::new(), free, pumps, start, target }
     }
 
     /// Whether no transition and no pattern has an upper bound.

@@ -43,8 +43,9 @@ pub(in crate::counter) fn regress(
     meter.spend(8 + plan.least.len())?;
     let mut missing = plan.least.minus(&fired.give);
     let (mut tokens, mut routes, mut sums) = (fired.take.0.clone(), Vec::new(), Vec::new());
-    let mut traffic: Vec<_> = net.traffic(before, step).collect();
-    traffic.sort_by_key(|entry| entry.3 == OMEGA);
+    let traffic = crate::sort::sorted_by(net.traffic(before, step).collect(), |entry| {
+        (entry.3 == OMEGA).into()
+    });
     for (from, at, route, count) in traffic {
         let useful =
             route.to.entries().iter().map(|&(to, copies)| missing.get(to).div_ceil(copies));
