@@ -119,3 +119,56 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
     }
     assert!(tally[0] > 50 && tally[1] > 50, "{tally:?}");
 }
+
+/// Nets with a control state, where free counters and pairs both apply. The plain search is the
+/// backward engine without any technique.
+#[test]
+fn reductions_keep_the_verdict_of_threaded_nets() {
+    let off = ["reductions", "invariants", "generalisation", "widest", "counting", "ordering"];
+    let (plain, mut random) =
+        (off.iter().try_fold(Tuning::ALL, |tuning, name| tuning.without(name)).unwrap(), Random(8));
+    let mut tally = [0; 2];
+    for _ in 0..400 {
+        let mut builder = Builder::new();
+        let counters: Vec<_> = (0..10).map(|at| builder.counter(format!("c{at}"))).collect();
+        let (shared, local) = counters.split_at(4);
+        for _ in 0..8 + random.below(16) {
+            let mut any = |among: &[_]| among[random.below(among.len())];
+            let rule = Rule::new()
+                .take(any(shared), 1)
+                .take(any(local), 1)
+                .give(any(shared), 1)
+                .give(any(local), 1);
+            let rule = [
+                rule.clone().give(any(local), 1),
+                rule.clone().route(any(local), [any(local)]),
+                rule,
+            ];
+            builder.rule("t", rule[random.below(12).min(2)].clone()).unwrap();
+        }
+        let start = Start::new().count(shared[0], 1..=1).count(local[1], 1..=1);
+        let start = if random.below(2) == 0 {
+            start.count(local[0], ..)
+        } else {
+            start.count(local[0], 0..=1)
+        };
+        let target = Condition::at_least([shared[random.below(4)]], 1)
+            .and(Condition::at_least([local[2 + random.below(4)]], 2));
+        let (system, claim) = (builder.build(), Claim::Never(target));
+        let outcome = |tuning| {
+            system.check(&start, &claim, &limits().tuning(tuning)).unwrap().outcome().clone()
+        };
+        let expected = outcome(plain);
+        tally[usize::from(expected == Outcome::Holds)] += 1;
+        for tuning in
+            [Some(Tuning::ALL), Tuning::ALL.without("backward"), Tuning::ALL.without("pairs")]
+        {
+            let found = outcome(tuning.unwrap());
+            assert!(
+                found == expected && !matches!(found, Outcome::Unknown(_)),
+                "{found} and {expected}"
+            );
+        }
+    }
+    assert!(tally[0] > 80 && tally[1] > 80, "{tally:?}");
+}

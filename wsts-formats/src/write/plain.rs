@@ -3,11 +3,14 @@
 use wsts_runtime::counter::Config;
 use wsts_runtime::internal::{Net, Pattern, Sum, Transition};
 
+/// Counters with their greatest count.
+type Upper = Vec<(u32, u32)>;
+
 pub(super) struct Plain<'a> {
     pub label: &'a str,
     pub take: Config,
-    /// Counters with their greatest count, before the taking.
-    pub upper: Vec<(u32, u32)>,
+    /// Read before the taking.
+    pub upper: Upper,
     /// Ascending resets and transfers.
     pub moves: Vec<(u32, Option<u32>)>,
     pub give: Config,
@@ -20,7 +23,7 @@ pub(super) const MAX_TRANSITIONS: usize = 1 << 20;
 pub(super) fn alternatives(
     net: &Net,
     pattern: &Pattern,
-) -> Result<Vec<(Config, Vec<(u32, u32)>)>, &'static str> {
+) -> Result<Vec<(Config, Upper)>, &'static str> {
     let with_uppers = |least: Config| {
         let mut upper = Vec::new();
         for Sum { counters, count } in &pattern.at_most {

@@ -50,7 +50,7 @@ impl<'a, G: Guide> Forward<'a, G> {
         }
         let depth = source.as_ref().map_or(0, |source| self.marks[source.0 as usize].0 + 1);
         let mut node = tree.node(config, source);
-        if self.problem.tuning.acceleration {
+        if G::ACCELERATES && self.problem.tuning.acceleration {
             for below in tree.accelerate(net, &mut node, meter)? {
                 self.marks[below as usize].1 = true;
             }

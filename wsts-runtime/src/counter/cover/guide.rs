@@ -10,6 +10,9 @@ use crate::limits::{Meter, Stop};
 use crate::lp::Solution;
 
 pub(super) trait Guide {
+    /// Whether loops are accelerated. An ω hides from a guide that counts what its tokens cost.
+    const ACCELERATES: bool = true;
+
     /// Looks at a new node. False if the target seems out of its reach.
     fn assess(&mut self, config: &Config, depth: u32, meter: &mut Meter) -> Result<bool, Stop>;
 
@@ -50,6 +53,8 @@ impl<'a> Counting<'a> {
 }
 
 impl Guide for Counting<'_> {
+    const ACCELERATES: bool = false;
+
     fn assess(&mut self, config: &Config, depth: u32, meter: &mut Meter) -> Result<bool, Stop> {
         let equation = match &mut self.equation {
             Some(equation) => equation,

@@ -3,6 +3,7 @@
 mod backward;
 mod equation;
 mod forward;
+mod free;
 mod guide;
 mod index;
 mod pairs;

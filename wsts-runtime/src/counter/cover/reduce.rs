@@ -2,8 +2,9 @@
 
 use foldhash::HashSet;
 
+use super::free::{self, Pump};
 use super::pairs::{self, Pairs};
-use crate::counter::config::{Config, OMEGA};
+use crate::counter::config::Config;
 use crate::counter::net::{Move, Net, Pattern, Route, Start, Sum, Transition};
 use crate::limits::{Meter, Stop};
 
@@ -18,8 +19,7 @@ pub(crate) struct Reduced {
     pub apart: Vec<Config>,
     /// The counters that can be made as large as one likes, and are never moved or tested for zero.
     pub free: Vec<bool>,
-    /// Free counters with a transition that fills them from those before, or from open ranges.
-    pub pumps: Vec<(u32, u32)>,
+    pub pumps: Vec<Pump>,
     pub start: Start,
     pub target: Vec<Pattern>,
 }
@@ -69,51 +69,6 @@ pub(crate) fn signs(net: &Net, start: &Start) -> (Vec<bool>, Vec<bool>) {
     }
 }
 
-/// The free counters, and the pumps that fill them.
-fn free_counters(
-    net: &Net,
-    live: &[u32],
-    start: &Start,
-    target: &[Pattern],
-) -> (Vec<bool>, Vec<(u32, u32)>) {
-    let transitions = || live.iter().map(|&at| (at, &net.transitions[at as usize]));
-    let (mut eligible, mut flows) = (vec![true; net.width()], vec![false; net.flows.len()]);
-    let tests = transitions().map(|(_, t)| &t.tests).chain(target).flat_map(|tests| &tests.at_most);
-    tests.flat_map(|sum| &sum.counters).for_each(|&counter| eligible[counter as usize] = false);
-    transitions().for_each(|(_, t)| flows[t.flow as usize] = true);
-    let moves = net.flows.iter().zip(flows).filter(|entry| entry.1).flat_map(|entry| entry.0);
-    moves.for_each(|m| eligible[m.from as usize] = false);
-
-    let (mut waiting, mut unmet) = (vec![Vec::new(); net.width()], vec![0; net.transitions.len()]);
-    let mut ready = Vec::new();
-    for (at, t) in transitions().filter(|(_, t)| t.flow == 0 && t.tests == Pattern::default()) {
-        if t.give.counters().all(|counter| eligible[counter as usize]) {
-            t.take.counters().for_each(|counter| waiting[counter as usize].push(at));
-            unmet[at as usize] = t.take.len();
-            ready.extend((t.take.len() == 0).then_some(at));
-        }
-    }
-    let (mut free, mut pumps) = (vec![false; net.width()], Vec::new());
-    let open = start.high.entries().iter().filter(|e| e.1 == OMEGA && eligible[e.0 as usize]);
-    let mut fresh: Vec<u32> = open.map(|entry| entry.0).collect();
-    fresh.iter().for_each(|&counter| free[counter as usize] = true);
-    while !fresh.is_empty() || !ready.is_empty() {
-        for at in fresh.drain(..).flat_map(|counter| &waiting[counter as usize]) {
-            unmet[*at as usize] -= 1;
-            ready.extend((unmet[*at as usize] == 0).then_some(*at));
-        }
-        for at in ready.drain(..) {
-            for counter in net.transitions[at as usize].give.counters() {
-                if !std::mem::replace(&mut free[counter as usize], true) {
-                    fresh.push(counter);
-                    pumps.push((counter, at));
-                }
-            }
-        }
-    }
-    (free, pumps)
-}
-
 /// The work that the analysis of pairs may take, for each transition.
 const PAIRS_WORK: u64 = 200;
 
@@ -129,22 +84,17 @@ impl Reduced {
         meter.hold(64 * net.width() + 48 * size)?;
         let (mut origin, tuning): (Vec<u32>, _) =
             ((0..net.transitions.len() as u32).collect(), meter.tuning());
+        let (question, none) = ((net, start, target), || vec![false; net.width()]);
         if !tuning.reductions {
-            return Ok(Self::restricted(
-                (net, start, target),
-                origin,
-                vec![false; net.width()],
-                false,
-            ));
+            return Ok(Self::restricted(question, origin, none(), (none(), Vec::new()), false));
         }
         let (marked, live) = signs(net, start);
         origin.retain(|&at| live[at as usize]);
-        let first = Self::restricted(
-            (net, start, target),
-            origin,
+        let (empty, free) = (
             marked.iter().map(|marked| !marked).collect(),
-            true,
+            free::counters(net, &origin, start, target),
         );
+        let first = Self::restricted(question, origin, empty, free, true);
         if !tuning.pairs || first.target.is_empty() {
             return Ok(first);
         }
@@ -161,26 +111,22 @@ impl Reduced {
         else {
             return Ok(first);
         };
-        let Self { origin, empty: mut is_empty, .. } = first;
+        let Self { origin, empty: mut is_empty, free, pumps, .. } = first;
         empty.into_iter().for_each(|counter| is_empty[counter as usize] = true);
         let origin =
             origin.into_iter().zip(live).filter(|entry| entry.1).map(|entry| entry.0).collect();
-        Ok(Self { apart, ..Self::restricted((net, start, target), origin, is_empty, true) })
+        Ok(Self { apart, ..Self::restricted(question, origin, is_empty, (free, pumps), true) })
     }
 
-    /// The question for the transitions `origin` alone. With `shrink`, it loses its free counters
-    /// and its idle transitions too.
+    /// The question for the transitions `origin` alone, and without the empty and the free counters.
+    /// With `shrink`, idle and repeated transitions go too.
     fn restricted(
         (net, start, target): (&Net, &Start, &[Pattern]),
         mut origin: Vec<u32>,
         empty: Vec<bool>,
+        (free, pumps): (Vec<bool>, Vec<Pump>),
         shrink: bool,
     ) -> Self {
-        let (free, pumps) = if shrink {
-            free_counters(net, &origin, start, target)
-        } else {
-            (vec![false; net.width()], Vec::new())
-        };
         let strip = |config: &Config| config.filter(|counter| !free[counter as usize]);
         let pattern = |tests: &Pattern| {
             let occupied = |sum: &Sum| {

@@ -140,12 +140,14 @@ impl Problem<'_> {
             need = before(&need, step.transition)?;
         }
         let mut pumping = Vec::new();
-        for &(counter, transition) in reduced.pumps.iter().rev() {
-            while need.get(counter) > self.start.low.get(counter) {
-                meter.spend(4 + need.len())?;
-                meter.hold(2 * size_of::<Step>())?;
-                need = before(&need, transition)?;
-                pumping.push(Step { transition, routes: Vec::new() });
+        for (counter, pump) in reduced.pumps.iter().rev() {
+            while need.get(*counter) > self.start.low.get(*counter) {
+                for &transition in pump.iter().rev() {
+                    meter.spend(4 + need.len())?;
+                    meter.hold(2 * size_of::<Step>())?;
+                    need = before(&need, transition)?;
+                    pumping.push(Step { transition, routes: Vec::new() });
+                }
             }
         }
         let Some(initial) = net.start_above(self.start, &plan.least.join(&need)) else {
