@@ -1,12 +1,16 @@
-//! `.spec`, in the part of the format that mist reads rightly: updates only move tokens.
+//! `.spec`, in the part of the format that mist reads rightly.
+//!
+//! There an update only moves tokens, and a variable that is moved away is not otherwise changed.
+//! A transition that does more becomes three rules, and a token in `ready` keeps others out of them.
 
 use std::collections::BTreeMap;
 
-use wsts_runtime::counter::Config;
 use wsts_runtime::internal::{Compiled, Net, OMEGA};
 
 use super::plain::{self, Plain};
 use super::{Identifiers, question};
+
+type Counts<'a> = &'a [(u32, u32)];
 
 /// The model as a `.spec` file.
 ///
@@ -17,33 +21,48 @@ pub fn spec(model: &Compiled<Net>) -> Result<String, String> {
     if model.properties.is_empty() {
         return Err("a `.spec` file needs a target: give one with `--target`".into());
     }
-    let mut identifiers = Identifiers::default();
-    let mut writer = Writer { names: identifiers.counters(net), identifiers, helpers: Vec::new() };
-    let mut rules: Vec<String> =
-        plain::transitions(net)?.iter().map(|plain| writer.rule(plain)).collect();
-    let mut alternatives = Vec::new();
+    let (mut identifiers, transitions) = (Identifiers::default(), plain::transitions(net)?);
+    let mut writer = Writer {
+        names: identifiers.counters(net),
+        identifiers,
+        helpers: BTreeMap::new(),
+        rules: String::new(),
+    };
+    let ready = Vec::from_iter(
+        (!transitions.iter().all(is_direct)).then(|| (writer.helper("ready".into()), 1)),
+    );
+    transitions.iter().enumerate().for_each(|(at, plain)| writer.transition(at, plain, &ready));
+    let mut alternatives = String::new();
     for pattern in target {
-        let cases =
-            plain::alternatives(net, pattern).map_err(|cause| format!("the target {cause}"))?;
-        alternatives.extend(
-            cases.iter().map(|(least, upper)| format!("  {}\n", writer.constraints(least, upper))),
-        );
+        for (least, upper) in
+            plain::alternatives(net, pattern).map_err(|cause| format!("the target {cause}"))?
+        {
+            alternatives +=
+                &format!("  {}\n", writer.constraints(&[least.entries(), &ready].concat(), &upper));
+        }
     }
-    if alternatives.is_empty() || rules.is_empty() {
-        let never = writer.helper(0);
-        let never = &writer.names[never as usize];
-        rules.push(format!("  {never} >= 1 -> {never}' = {never} - 1;\n"));
-        alternatives.extend(alternatives.is_empty().then(|| format!("  {never} >= 1\n")));
+    if alternatives.is_empty() || transitions.is_empty() {
+        let never = [(writer.helper("never".into()), 1)];
+        writer.rule(&never, &[], &[], &[]);
+        alternatives += &format!("  {}\n", writer.constraints(&never, &[]));
     }
-    let init = writer.names.iter().zip(0..).map(|(name, at)| {
-        bound(name, start.low.get(at), Some(start.high.get(at)).filter(|&high| high != OMEGA))
+    let init = writer.names.iter().zip(0..).map(|(name, at)| match start.high.get(at) {
+        _ if ready == [(at, 1)] => bound(name, 1, Some(1)),
+        high => bound(name, start.low.get(at), (high != OMEGA).then_some(high)),
     });
     let (names, init) = (writer.names.join(" "), init.collect::<Vec<_>>().join(",\n  "));
     Ok(format!(
-        "vars\n  {names}\n\nrules\n{}\ninit\n  {init}\n\ntarget\n{}",
-        rules.concat(),
-        alternatives.concat()
+        "vars\n  {names}\n\nrules\n{}\ninit\n  {init}\n\ntarget\n{alternatives}",
+        writer.rules
     ))
+}
+
+/// Whether nothing is taken from or brought to a counter that `plain` moves.
+fn is_direct(plain: &Plain<'_>) -> bool {
+    let changed = plain.take.entries().iter().chain(plain.give.entries()).map(|entry| entry.0);
+    changed
+        .chain(plain.moves.iter().filter_map(|m| m.1))
+        .all(|counter| plain.fate(counter) == Some(counter))
 }
 
 fn bound(name: &str, low: u32, high: Option<u32>) -> String {
@@ -57,81 +76,74 @@ fn bound(name: &str, low: u32, high: Option<u32>) -> String {
 struct Writer {
     names: Vec<String>,
     identifiers: Identifiers,
-    /// An empty variable, the sink of resets, and more empty ones.
-    helpers: Vec<u32>,
+    helpers: BTreeMap<String, u32>,
+    rules: String,
 }
 
 impl Writer {
-    fn helper(&mut self, at: usize) -> u32 {
-        while self.helpers.len() <= at {
-            self.helpers.push(self.names.len() as u32);
-            self.names.push(self.identifiers.claim(if self.helpers.len() == 2 {
-                "sink"
-            } else {
-                "zero"
-            }));
-        }
-        self.helpers[at]
+    fn helper(&mut self, wish: String) -> u32 {
+        *self.helpers.entry(wish).or_insert_with_key(|wish| {
+            self.names.push(self.identifiers.claim(wish));
+            self.names.len() as u32 - 1
+        })
     }
 
-    fn constraints(&self, least: &Config, upper: &[(u32, u32)]) -> String {
-        let mut all: BTreeMap<_, _> = least.entries().iter().map(|entry| (entry.0, None)).collect();
-        all.extend(upper.iter().map(|&(counter, high)| (counter, Some(high))));
-        all.extend(all.is_empty().then_some((0, None)));
+    fn constraints(&self, least: Counts<'_>, upper: Counts<'_>) -> String {
+        let mut all: BTreeMap<_, _> =
+            least.iter().map(|&(counter, low)| (counter, (low, None))).collect();
+        upper.iter().for_each(|&(counter, high)| all.entry(counter).or_default().1 = Some(high));
+        all.extend(all.is_empty().then_some((0, (0, None))));
         all.iter()
-            .map(|(&at, &high)| bound(&self.names[at as usize], least.get(at), high))
+            .map(|(&at, &(low, high))| bound(&self.names[at as usize], low, high))
             .collect::<Vec<_>>()
             .join(", ")
     }
 
-    fn rule(&mut self, plain: &Plain<'_>) -> String {
-        let moves: Vec<_> = plain
-            .moves
-            .iter()
-            .map(|&(from, to)| (from, to.unwrap_or_else(|| self.helper(1))))
-            .collect();
-        let touched = plain
-            .take
-            .entries()
-            .iter()
-            .chain(plain.give.entries())
-            .map(|entry| entry.0)
-            .chain(moves.iter().flat_map(|m| [m.0, m.1]));
-        let stays = |counter: u32| plain.fate(counter) == Some(counter);
-        let mut sums: BTreeMap<u32, Vec<u32>> = touched
-            .map(|counter| (counter, Vec::from_iter(stays(counter).then_some(counter))))
-            .collect();
-        moves.iter().for_each(|&(from, to)| sums.entry(to).or_default().push(from));
-        let (mut updates, mut zeros) = (Vec::new(), [0].into_iter().chain(2..));
-        for (counter, mut sources) in sums {
-            let constant = i64::from(plain.give.get(counter))
-                - sources.iter().map(|&source| i64::from(plain.take.get(source))).sum::<i64>();
-            // mist refuses `x' = 1`, so an empty variable is moved there.
-            if sources.is_empty() && constant > 0 {
-                sources.extend(zeros.next().map(|at| self.helper(at)));
-                updates.push(format!("{}' = 0", self.names[sources[0] as usize]));
+    fn transition(&mut self, number: usize, plain: &Plain<'_>, ready: Counts<'_>) {
+        self.rules += &format!("  # {}\n", plain.label.replace(char::is_control, " "));
+        let (take, give) =
+            ([plain.take.entries(), ready].concat(), [plain.give.entries(), ready].concat());
+        let (mut moves, mut onward) = (Vec::new(), BTreeMap::new());
+        for &(from, to) in &plain.moves {
+            let mut to = to.unwrap_or_else(|| self.helper("sink".into()));
+            if plain.fate(to) != Some(to) {
+                let waiting = self.helper(format!("to_{}", self.names[to as usize]));
+                onward.insert(waiting, std::mem::replace(&mut to, waiting));
             }
-            let sum = sources
-                .iter()
-                .map(|&source| self.names[source as usize].as_str())
-                .collect::<Vec<_>>()
-                .join(" + ");
-            let name = &self.names[counter as usize];
-            updates.push(format!(
-                "{name}' = {}",
-                if sum.is_empty() {
-                    "0".into()
-                } else {
-                    format!("{sum} {} {}", if constant < 0 { '-' } else { '+' }, constant.abs())
-                }
-            ));
+            moves.push((from, to));
         }
-        updates.extend(updates.is_empty().then(|| format!("{0}' = {0} + 0", self.names[0])));
-        let label = plain.label.replace(char::is_control, " ");
-        format!(
-            "  # {label}\n  {} ->\n    {};\n",
-            self.constraints(&plain.take, &plain.upper),
-            updates.join(", ")
-        )
+        if is_direct(plain) {
+            return self.rule(&take, &plain.upper, &moves, &give);
+        }
+        let [taken, moved] =
+            ["taken", "moved"].map(|stage| [(self.helper(format!("{stage}_{number}")), 1)]);
+        self.rule(&take, &plain.upper, &[], &taken);
+        self.rule(&taken, &[], &moves, &moved);
+        self.rule(&moved, &[], &Vec::from_iter(onward), &give);
+    }
+
+    fn rule(&mut self, take: Counts<'_>, upper: Counts<'_>, moves: Counts<'_>, give: Counts<'_>) {
+        let (name, mut sums) =
+            (|counter: u32| &self.names[counter as usize], BTreeMap::<u32, (String, i64)>::new());
+        take.iter()
+            .for_each(|&(counter, count)| sums.entry(counter).or_default().1 -= i64::from(count));
+        give.iter()
+            .for_each(|&(counter, count)| sums.entry(counter).or_default().1 += i64::from(count));
+        moves
+            .iter()
+            .for_each(|&(from, to)| sums.entry(to).or_default().0 += &format!(" + {}", name(from)));
+        sums.extend(sums.is_empty().then(Default::default));
+        let changes = sums.iter().map(|(&at, (moved, change))| {
+            format!(
+                "{0}' = {0}{moved} {1} {2}",
+                name(at),
+                if *change < 0 { '-' } else { '+' },
+                change.abs()
+            )
+        });
+        let updates: Vec<_> =
+            changes.chain(moves.iter().map(|&(from, _)| format!("{}' = 0", name(from)))).collect();
+        self.rules +=
+            &format!("  {} ->\n    {};\n", self.constraints(take, upper), updates.join(", "));
     }
 }
