@@ -26,12 +26,15 @@ impl Package {
         std::fs::write(self.0.join("src/lib.rs"), source).unwrap();
         let _ = std::fs::remove_dir_all(self.0.join("target/debug/incremental"));
         let started = Instant::now();
-        let output = Command::new(env!("CARGO"))
-            .args([command, "--offline"])
-            .current_dir(&self.0)
-            .env_remove("CARGO_TARGET_DIR")
-            .output()
-            .unwrap();
+        // Cargo builds a dependency from git or a registry without incremental state, as it does serde.
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args([
+            command,
+            "--offline",
+            "--config",
+            r#"profile.dev.package."*".incremental=false"#,
+        ]);
+        let output = cargo.current_dir(&self.0).env_remove("CARGO_TARGET_DIR").output().unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(error.map_or(output.status.success(), |error| stderr.contains(error)), "{stderr}");
         started.elapsed().as_secs_f64()
@@ -92,12 +95,14 @@ fn main() {
         Package::new("user", &format!("wsts-dsl.path = {ROOT:?}")),
         Package::new("peer", "serde = { version = \"1\", features = [\"derive\"] }"),
     );
-    let theirs = peer.time(
-        "build",
-        "#[derive(serde::Serialize, serde::Deserialize)] pub struct S { pub a: u32 }",
-        None,
-    );
-    let ours = user.time("build", &protocols(models[0]), None);
+    let clean = |package: &Package, source: &str| {
+        let _ = std::fs::remove_dir_all(package.0.join("target"));
+        package.time("build", source, None)
+    };
+    let derive = "#[derive(serde::Serialize, serde::Deserialize)] pub struct S { pub a: u32 }";
+    let rounds = [(); 3].map(|()| [clean(&user, &protocols(models[0])), clean(&peer, derive)]);
+    let [ours, theirs] =
+        [0, 1].map(|at| rounds.iter().map(|round| round[at]).fold(f64::MAX, f64::min));
     println!(
         "clean build: {ours:.1} s, with serde's derive {theirs:.1} s, ratio {:.2}",
         ours / theirs

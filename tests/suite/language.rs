@@ -139,3 +139,25 @@ fn mutations_never_panic() {
     }
     assert!(compiled > rounds / 20 && compiled < rounds);
 }
+
+#[test]
+fn comparisons_of_variables_may_be_negated() {
+    all_hold(
+        "protocol P { locations S, A, B, C; messages m; shared x: 0..=40 = 0; shared y: 0..=40 = 0;
+            S -[m!!]-> S if x < 40 set x = x + 1; A -[m??]-> B if x == y; A -> C if !(x <= y); init { S, A: .. };
+            test never { C }; test sometimes { B } if !(x == y); }",
+    );
+}
+
+#[test]
+fn conditions_that_expand_too_far_are_refused() {
+    let tests = format!("{{ A }} -> {{}} if x == y{};", " && some(A)".repeat(200));
+    let target = format!("test never {}{{}} from any;", "{ A } if x < y or ".repeat(40));
+    let variables: String = (0..300).map(|at| format!("shared v{at}: 0..=65535 = 0;")).collect();
+    for (most, rest) in [(30_000, tests), (1500, target), (1, variables)] {
+        let text = format!(
+            "net N {{ places A; shared x: 0..={most} = 0; shared y: 0..={most} = 0; {rest} }}"
+        );
+        assert_eq!(Source::new(&text, Form::Models, None).errors().len(), 1);
+    }
+}

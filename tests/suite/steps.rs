@@ -50,8 +50,7 @@ const B: usize = 1;
 const C: usize = 2;
 
 fn config(processes: &[usize], n: u8, b: bool) -> Config {
-    let mut config = Config::default();
-    processes.iter().for_each(|&at| config[Location::all()[at]] += 1);
+    let mut config = Config::new(processes.iter().map(|&at| (Location::all()[at], 1)));
     (config.n, config.b) = (n, b);
     config
 }

@@ -152,3 +152,24 @@ fn a_run_has_rational_delays_and_replays() {
         "{ Done(5/2) }"
     );
 }
+
+#[test]
+fn an_age_may_be_kept_twice_and_outputs_may_be_many() {
+    for outputs in ["B(x), C(x)", "C(x), B(x)"] {
+        crate::all_hold(&format!(
+            "timed net T {{ places S, A, B, C, G, Bad; {{}} -> {{ G }}; {{ A(x) }} -> {{ {outputs} }};
+                {{ B(_ == 0), S(_ > 2) }} -> {{ Bad }}; init {{ A, S }}; test never {{ Bad, C }}; }}"
+        ));
+    }
+    crate::all_hold(
+        "timed net T { places P, Q; { Q } -> { P(_ < 3): 6 }; { P(_ == 3) } -> { Q }; init { Q }; test !terminates; }",
+    );
+}
+
+#[test]
+fn many_tokens_stay_within_the_limits() {
+    let text = "timed net T { places P; { P(_ == 0) } -> { P, P }; init { P }; test never { P: 2000 }; }
+        timed net U { places P, Q; { Q } -> { P(_ < 1000): 2 }; { P(_ == 1000) } -> { Q }; init { Q, P: 5000 }; test terminates; }";
+    let found = crate::outcomes(text, &limits().work(500_000));
+    assert!(found.iter().all(|entry| entry.1 == Outcome::Unknown(wsts::Reason::Work)), "{found:?}");
+}

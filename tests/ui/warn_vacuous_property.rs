@@ -5,6 +5,7 @@ wsts::broadcast_protocol! {
         locations Idle, #[allow(unreachable_location)] Writing;
         init { Idle: 1.. };
         assert exclusive: never { Writing: 2 };
+        assert drains: sometimes { Idle: 0 };
     }
 }
 

@@ -104,11 +104,9 @@ impl Input {
             replacement,
             range.start.checked_sub(self.text.len() + 1),
         ) {
-            (Some(Replacement::Target(flag)), Some(at)) => {
-                Origin { name: "--target", text: flag }.error(at..at + range.len(), &text)
-            }
-            (Some(Replacement::Init(flag)), Some(at)) => {
-                Origin { name: "--from", text: flag }.error(at..at + range.len(), &text)
+            (Some(flag), Some(at)) => {
+                Origin { name: if flag.is_init { "--from" } else { "--target" }, text: flag.text }
+                    .error(at..at + range.len(), &text)
             }
             _ => self.origin().error(range, &text),
         };
@@ -121,11 +119,7 @@ impl Input {
         if reading.initial.is_some() && self.format != Format::Tts {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
-        let mut models = if self.is_native() {
-            self.native(reading, needs)?
-        } else {
-            vec![self.foreign(reading, needs)?]
-        };
+        let mut models = self.all_models(reading, needs)?;
         if models.is_empty() {
             return Err(Failure::new(format!("{}:1: there is no model in this file", self.name)));
         }
@@ -140,6 +134,14 @@ impl Input {
             models.retain_mut(|model| with_model!(model, model => { model.properties.retain(|p| p.name == *wanted); !model.properties.is_empty() }));
         }
         Ok(models)
+    }
+
+    fn all_models(&self, reading: &Reading, needs: Needs<'_>) -> Result<Vec<AnyModel>, Failure> {
+        if self.is_native() {
+            self.native(reading, needs)
+        } else {
+            Ok(vec![self.foreign(reading, needs)?])
+        }
     }
 
     /// The one model that the flags select.
@@ -171,10 +173,11 @@ impl Input {
     }
 
     fn native(&self, reading: &Reading, needs: Needs<'_>) -> Result<Vec<AnyModel>, Failure> {
-        let replacement = needs
-            .from
-            .map(Replacement::Init)
-            .or(reading.target.as_deref().map(Replacement::Target));
+        let replacement = needs.from.or(reading.target.as_deref()).map(|text| Replacement {
+            text,
+            is_init: needs.from.is_some(),
+            model: reading.model.as_deref(),
+        });
         let source = self.source(replacement)?;
         let warnings =
             if needs.warnings && replacement.is_none() { source.warnings() } else { Vec::new() };
@@ -194,11 +197,8 @@ impl Input {
             let format = by_extension(&path)
                 .filter(|format| *format == Format::Pnml)
                 .unwrap_or(Format::Wsts);
-            let whole = Reading { target: reading.target.clone(), ..Reading::default() };
-            included.extend(
-                Self::read(&path, Some(format))?
-                    .models(&whole, Needs { target: false, ..needs })?,
-            );
+            let file = Self::read(&path, Some(format))?;
+            included.extend(file.all_models(reading, Needs { target: false, ..needs })?);
         }
         Ok(source.into_models().into_iter().chain(included).collect())
     }
@@ -261,7 +261,8 @@ impl Input {
             .find(|path| path.is_file());
         let given = match reading.target.as_deref() {
             Some(text)
-                if text.starts_with(|c: char| c.is_ascii_digit()) && !Path::new(text).exists() =>
+                if text.starts_with(|c: char| c.is_ascii_digit() || c == '{')
+                    && !Path::new(text).exists() =>
             {
                 Some(("--target".into(), text.into()))
             }

@@ -141,6 +141,27 @@ pub(crate) fn warnings(model: &Model, compiled: &AnyModel, out: &mut Diagnostics
             );
         }
     }
+    for property in &model.properties {
+        let syntax::Declaration { name, meta } = &property.declaration;
+        if let Some((among, _)) = property
+            .claim
+            .target()
+            .into_iter()
+            .flatten()
+            .flat_map(|pattern| &pattern.bounds)
+            .find(|bound| bound.1 == 0)
+        {
+            warn(
+                VACUOUS,
+                meta,
+                name.span,
+                format!(
+                    "a pattern gives lower bounds, so `{}: 0` is always true",
+                    model.location(among[0])
+                ),
+            );
+        }
+    }
     for property in model.properties.iter().filter(|property| property.start != Start::Any) {
         let Claim::Never(patterns) = &property.claim else { continue };
         let cause = |pattern: &Pattern| {

@@ -20,13 +20,15 @@ pub enum Form {
     Rust,
 }
 
-/// A text that overrides a part of each model.
+/// A text that overrides a part of a model.
 #[derive(Clone, Copy, Debug)]
-pub enum Replacement<'a> {
-    /// The one property is that this target is never covered.
-    Target(&'a str),
-    /// These counts are its `init`.
-    Init(&'a str),
+pub struct Replacement<'a> {
+    /// The text.
+    pub text: &'a str,
+    /// Whether it is counts for `init`. If not, the one property is that it is never covered.
+    pub is_init: bool,
+    /// The model that it is for, or `None` for all.
+    pub model: Option<&'a str>,
 }
 
 /// An error or a warning.
@@ -87,17 +89,21 @@ impl Source {
         let (mut tokens, mut diagnostics, mut units) =
             (Tokens::default(), Diagnostics::default(), Vec::new());
         let lexed = lex(text, 0, &mut tokens);
-        let (end, extra) = (
-            tokens.tokens.len(),
-            replacement.map_or("", |(Replacement::Target(text) | Replacement::Init(text))| text),
-        );
+        let (end, extra) =
+            (tokens.tokens.len(), replacement.map_or("", |replacement| replacement.text));
         if let Err(error) = lexed.and_then(|()| lex(extra, text.len() + 1, &mut tokens)) {
             return Self { tokens, units, diagnostics, unlexed: Some(error) };
         }
         let patterns =
             replacement.and_then(|_| parse::target(&tokens.tokens, end, &mut diagnostics).ok());
+        let aliases = tokens
+            .tokens
+            .windows(3)
+            .filter(|three| MACROS.contains(&three[0].text.as_str()) && three[1].text == "as");
+        let names: Vec<&str> =
+            aliases.take(64).map(|three| three[2].text.as_str()).chain(MACROS).collect();
         let pieces = if form == Form::Rust {
-            calls(&tokens, end, |name| MACROS.contains(&name))
+            calls(&tokens, end, |name| names.contains(&name))
         } else {
             Vec::from_iter(Some(0..end))
         };
@@ -168,8 +174,9 @@ fn replace(
     span: Span,
     errors: &mut Diagnostics,
 ) {
-    match (replacement, patterns) {
-        (Replacement::Target(_), _) => {
+    match patterns {
+        _ if replacement.model.is_some_and(|name| name != model.declaration.name.text) => {}
+        _ if !replacement.is_init => {
             let (name, claim, (meta, text)) = (
                 Some(Name { text: "target".into(), span }),
                 Some(Claim::Never(patterns.to_vec())),
@@ -188,7 +195,7 @@ fn replace(
         _ if model.kind == syntax::Kind::System => {
             _ = errors.error(span, "a channel system has one start: its channels are empty")
         }
-        (_, [syntax::Pattern { entries, condition: None }]) => {
+        [syntax::Pattern { entries, condition: None }] => {
             model.items.inits = vec![(span, entries.clone())]
         }
         _ => _ = errors.error(span, "expected counts, as in `{ A: 2, B }`"),

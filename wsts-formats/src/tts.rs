@@ -202,6 +202,9 @@ impl File {
             {}
             Ok::<_, Problem>(locals)
         };
+        if !line.rest.starts_with(|c: char| c.is_ascii_digit()) {
+            return Err(line.expected("a shared state and local ones, such as `1|2,2`"));
+        }
         let mut state =
             State { shared: line.state("a shared state", self.declared.0)?, ..State::default() };
         if line.eat("|") || line.eat("B") {

@@ -64,7 +64,9 @@ pub mod internal {
     pub use crate::diagram::{Diagram, Edge, Node};
     pub use crate::generic::confirm::Refusal;
     pub use crate::limits::Meter;
-    pub use crate::model::{Answer, Certificate, CertificateOf, Compiled, Kind, Property, trace};
+    pub use crate::model::{
+        Answer, Certificate, CertificateOf, Compiled, Kind, Property, growth, trace,
+    };
     pub use crate::random::Random;
     pub use crate::run::{PRINTED_ROWS, Row, Trace, is_control};
     pub use crate::typed::Typed;

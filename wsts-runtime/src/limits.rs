@@ -249,6 +249,18 @@ impl Meter {
         self.held = self.held.saturating_sub(bytes);
     }
 
+    /// Stops unless `bytes` more could be held for a moment.
+    pub(crate) fn afford(&mut self, bytes: usize) -> Result<(), Stop> {
+        let result = self.hold(bytes);
+        self.release(bytes);
+        result
+    }
+
+    /// Takes over the memory that `other` holds.
+    pub(crate) fn absorb(&mut self, other: &mut Self) {
+        self.held += std::mem::take(&mut other.held);
+    }
+
     /// Runs `job`, and gives `None` if it needs more than `allowance` units.
     pub(crate) fn within<T>(
         &mut self,

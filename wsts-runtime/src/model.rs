@@ -275,6 +275,15 @@ impl<K: Kind> Answer<K> {
     }
 }
 
+/// A checked run that shows infinitely many configurations from `initial`, if `work` finds one.
+pub fn growth<K: Kind>(kind: &K, initial: &K::Config, work: u64) -> Option<RunOf<K>> {
+    let goal = Goal::<fn(&K::Config) -> bool>::Bounded;
+    let walked = Walk::new(kind, std::iter::once(initial.clone()), goal)
+        .finish(&mut Meter::new(&Limits::none().work(work)));
+    let Ok(Walked::Run(run)) = walked else { return None };
+    confirm::refutes(kind, &run, &goal).is_ok().then_some(run)
+}
+
 /// `run` in the model's names, with at most about `most` rows.
 pub fn trace<K: Kind>(kind: &K, run: &RunOf<K>, most: usize) -> Trace {
     run.trace(most, |before, step| kind.show_step(before, step), |config| kind.show_config(config))

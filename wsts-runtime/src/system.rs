@@ -102,7 +102,7 @@ pub enum StepError {
     Choices,
     /// This message cannot be brought to the head of its channel with the drops given.
     Message(&'static str),
-    /// An age is outside the interval of an arc at this place.
+    /// An age is outside the interval of an arc at this place, or no token there has it.
     Age(&'static str),
     /// A count would overflow, or a shared variable is outside its range.
     Overflow,
@@ -123,7 +123,10 @@ impl fmt::Display for StepError {
             Self::Partner => f.write_str("no receiving rule makes the partner's move"),
             Self::Choices => f.write_str("the choices do not send each receiver along a rule"),
             Self::Message(name) => write!(f, "`{name}` cannot reach the head of its channel"),
-            Self::Age(place) => write!(f, "an age in `{place}` is outside the arc's interval"),
+            Self::Age(place) => write!(
+                f,
+                "an age for `{place}` is outside the arc's interval, or no token has it after the delay"
+            ),
             Self::Overflow => fmt::Display::fmt(&Overflow, f),
         }
     }

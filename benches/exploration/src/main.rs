@@ -30,9 +30,18 @@ wsts::broadcast_protocol! {
 /// What a rule takes, a transfer, and what it gives.
 type Row = (&'static [usize], Option<(usize, usize)>, &'static [usize]);
 
-const TOWER: &[Row] = &[(&[0], Some((1, 3)), &[1]), (&[3], Some((2, 1)), &[4]), (&[1], None, &[2, 2])];
-const RING: &[Row] = &[(&[0], None, &[1]), (&[1], None, &[2]), (&[2], None, &[3]), (&[3], None, &[4]), (&[4], None, &[5]), (&[5], None, &[0])];
-const QUEUE: &[Row] = &[(&[0], None, &[1]), (&[1, 3], None, &[2, 4]), (&[4], None, &[3]), (&[3], Some((2, 0)), &[3])];
+const TOWER: &[Row] =
+    &[(&[0], Some((1, 3)), &[1]), (&[3], Some((2, 1)), &[4]), (&[1], None, &[2, 2])];
+const RING: &[Row] = &[
+    (&[0], None, &[1]),
+    (&[1], None, &[2]),
+    (&[2], None, &[3]),
+    (&[3], None, &[4]),
+    (&[4], None, &[5]),
+    (&[5], None, &[0]),
+];
+const QUEUE: &[Row] =
+    &[(&[0], None, &[1]), (&[1, 3], None, &[2, 4]), (&[4], None, &[3]), (&[3], Some((2, 0)), &[3])];
 
 /// A model for stateright: an array of counts, and rules written by hand.
 struct ByHand<const N: usize, F>([u32; N], u8, F);
@@ -65,13 +74,29 @@ fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
 
 fn resident_bytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok()).unwrap_or(f64::NAN) * 1024.0
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())
+        .unwrap_or(f64::NAN)
+        * 1024.0
 }
 
 /// The seconds for all successors of the first 100,000 configurations, ten times.
 fn stepping<S: System>(system: &S, start: &S::Config) -> f64 {
-    let configs: Vec<_> = wsts::explore(system, start, &Limits::none().work(4_000_000)).configs().take(100_000).cloned().collect();
-    timed(|| (0..10).for_each(|_| configs.iter().flat_map(|config| system.successors(config)).for_each(|next| _ = black_box(next)))).1
+    let configs: Vec<_> = wsts::explore(system, start, &Limits::none().work(4_000_000))
+        .configs()
+        .take(100_000)
+        .cloned()
+        .collect();
+    timed(|| {
+        (0..10).for_each(|_| {
+            configs
+                .iter()
+                .flat_map(|config| system.successors(config))
+                .for_each(|next| _ = black_box(next))
+        })
+    })
+    .1
 }
 
 fn built(rows: &[Row], start: &[u32]) -> (counter::System, counter::Config) {
@@ -80,15 +105,33 @@ fn built(rows: &[Row], start: &[u32]) -> (counter::System, counter::Config) {
     for (take, moved, give) in rows {
         let rule = take.iter().fold(Rule::new(), |rule, &at| rule.take(counters[at], 1));
         let rule = give.iter().fold(rule, |rule, &at| rule.give(counters[at], 1));
-        builder.rule("r", moved.iter().fold(rule, |rule, &(from, to)| rule.route(counters[from], [counters[to]]))).unwrap();
+        builder
+            .rule(
+                "r",
+                moved
+                    .iter()
+                    .fold(rule, |rule, &(from, to)| rule.route(counters[from], [counters[to]])),
+            )
+            .unwrap();
     }
-    let (system, start) = (builder.build(), counters.iter().zip(start).fold(counter::Start::new(), |all, (&at, &n)| all.count(at, n..=n)));
+    let (system, start) = (
+        builder.build(),
+        counters
+            .iter()
+            .zip(start)
+            .fold(counter::Start::new(), |all, (&at, &n)| all.count(at, n..=n)),
+    );
     let config = system.config(&start).unwrap();
     (system, config)
 }
 
-fn race<S: System, const N: usize, F>(system: S, start: S::Config, counts: [u32; N], rows: &[Row], by_hand: F)
-where
+fn race<S: System, const N: usize, F>(
+    system: S,
+    start: S::Config,
+    counts: [u32; N],
+    rows: &[Row],
+    by_hand: F,
+) where
     F: Fn([u32; N], u8) -> Option<[u32; N]> + Copy + Send + Sync + 'static,
 {
     let before = resident_bytes();
@@ -96,39 +139,76 @@ where
     let overhead = (resident_bytes() - before) / count as f64 - size_of::<S::Config>() as f64;
     let ours = first.min(timed(|| wsts::explore(&system, &start, &Limits::none()).count()).1);
     let [one, two] = [1, 2].map(|threads| {
-        let search = || stateright::Model::checker(ByHand(counts, rows.len() as u8, by_hand)).threads(threads).spawn_bfs().join();
-        let runs = [timed(search), timed(search)].map(|(checker, seconds)| (assert_eq!(checker.unique_state_count(), count), seconds).1);
+        let search = || {
+            stateright::Model::checker(ByHand(counts, rows.len() as u8, by_hand))
+                .threads(threads)
+                .spawn_bfs()
+                .join()
+        };
+        let runs = [timed(search), timed(search)]
+            .map(|(checker, seconds)| (assert_eq!(checker.unique_state_count(), count), seconds).1);
         runs[0].min(runs[1])
     });
     let (dynamic, config) = built(rows, &counts);
     let steps = stepping(&dynamic, &config) / stepping(&system, &start);
-    println!("{count} | {ours:.2} s | {one:.2} s, {:.1}× | {two:.2} s, {:.1}× | {steps:.0}× | {overhead:.1} |", one / ours, two / ours);
+    println!(
+        "{count} | {ours:.2} s | {one:.2} s, {:.1}× | {two:.2} s, {:.1}× | {steps:.0}× | {overhead:.1} |",
+        one / ours,
+        two / ours
+    );
 }
 
 fn main() {
     match std::env::args().nth(1).as_deref() {
-        Some("tower") => race(Tower, tower::Config::new([(tower::Location::C, 1), (tower::Location::Q, 11)]), [0, 1, 0, 11, 0], TOWER, |[r, c, a, q, d], rule| match rule {
-            0 => (r > 0).then(|| [r - 1, 1, a, q + c, d]),
-            1 => (q > 0).then(|| [r, c + a, 0, q - 1, d + 1]),
-            _ => (c > 0).then(|| [r, c - 1, a + 2, q, d]),
-        }),
-        Some("ring") => race(Ring, ring::Config::new([(ring::Location::A, 45)]), [45, 0, 0, 0, 0, 0], RING, |mut counts, rule| {
-            counts[rule as usize] = counts[rule as usize].checked_sub(1)?;
-            counts[(rule as usize + 1) % 6] += 1;
-            Some(counts)
-        }),
-        Some(_) => race(Queue, queue::Config::new([(queue::Location::Client, 400), (queue::Location::Idle, 30)]), [400, 0, 0, 30, 0], QUEUE, |[c, w, s, i, b], rule| match rule {
-            0 => (c > 0).then(|| [c - 1, w + 1, s, i, b]),
-            1 => (w > 0 && i > 0).then(|| [c, w - 1, s + 1, i - 1, b + 1]),
-            2 => (b > 0).then(|| [c, w, s, i + 1, b - 1]),
-            _ => (i > 0).then(|| [c + s, w, 0, i, b]),
-        }),
+        Some("tower") => race(
+            Tower,
+            tower::Config::new([(tower::Location::C, 1), (tower::Location::Q, 11)]),
+            [0, 1, 0, 11, 0],
+            TOWER,
+            |[r, c, a, q, d], rule| match rule {
+                0 => (r > 0).then(|| [r - 1, 1, a, q + c, d]),
+                1 => (q > 0).then(|| [r, c + a, 0, q - 1, d + 1]),
+                _ => (c > 0).then(|| [r, c - 1, a + 2, q, d]),
+            },
+        ),
+        Some("ring") => race(
+            Ring,
+            ring::Config::new([(ring::Location::A, 45)]),
+            [45, 0, 0, 0, 0, 0],
+            RING,
+            |mut counts, rule| {
+                counts[rule as usize] = counts[rule as usize].checked_sub(1)?;
+                counts[(rule as usize + 1) % 6] += 1;
+                Some(counts)
+            },
+        ),
+        Some(_) => race(
+            Queue,
+            queue::Config::new([(queue::Location::Client, 400), (queue::Location::Idle, 30)]),
+            [400, 0, 0, 30, 0],
+            QUEUE,
+            |[c, w, s, i, b], rule| match rule {
+                0 => (c > 0).then(|| [c - 1, w + 1, s, i, b]),
+                1 => (w > 0 && i > 0).then(|| [c, w - 1, s + 1, i - 1, b + 1]),
+                2 => (b > 0).then(|| [c, w, s, i + 1, b - 1]),
+                _ => (i > 0).then(|| [c + s, w, 0, i, b]),
+            },
+        ),
         // Each model has a process of its own, so that its peak memory is its own.
         None => {
-            println!("| Model | Configurations | wsts | stateright, 1 thread | 2 threads | Steps | Extra bytes |");
+            println!(
+                "| Model | Configurations | wsts | stateright, 1 thread | 2 threads | Steps | Extra bytes |"
+            );
             for model in ["tower", "ring", "queue"] {
-                let output = std::process::Command::new(std::env::current_exe().unwrap()).arg(model).output().unwrap();
-                print!("| {model} | {}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+                let output = std::process::Command::new(std::env::current_exe().unwrap())
+                    .arg(model)
+                    .output()
+                    .unwrap();
+                print!(
+                    "| {model} | {}{}",
+                    String::from_utf8_lossy(&output.stdout),
+                    String::from_utf8_lossy(&output.stderr)
+                );
             }
         }
     }

@@ -163,10 +163,13 @@ impl<K: Saved> Line<'_, K> {
             clean(&(title(input, &model.name, &property.name) + &reason)).replace('\n', " ");
         let mut text = format!("\x1b[1;{colour}m{:8}\x1b[0m  {title}\n", answer.outcome.as_str());
         if is_verbose {
-            let engine =
-                if answer.engine.is_empty() { "no" } else { &format!("the {}", answer.engine) };
+            let engine = if answer.engine.is_empty() {
+                "no engine"
+            } else {
+                &format!("the engine `{}`", answer.engine)
+            };
             text += &format!(
-                "    {engine} engine answered: {} units of work, {:.1} ms\n",
+                "    {engine} answered: {} units of work, {:.1} ms\n",
                 answer.work,
                 seconds * 1e3
             );

@@ -1,7 +1,7 @@
 //! `wsts explore` and `wsts simulate`, which look at one instance of a model.
 
 use serde_json::json;
-use wsts_runtime::internal::{Compiled, Kind, PRINTED_ROWS, trace};
+use wsts_runtime::internal::{Compiled, Kind, PRINTED_ROWS, growth, trace};
 use wsts_runtime::{Limits, with_model};
 
 use super::{indented, json_line, run_json};
@@ -90,6 +90,16 @@ fn one_model<K: Kind>(
 }
 
 fn reachable<K: Kind>(system: &K, initial: &K::Config, limits: &Limits) -> Finding {
+    if let Some(run) =
+        growth(system, initial, 1_000_000).map(|run| trace(system, &run, PRINTED_ROWS))
+    {
+        let text = format!("configurations: infinitely many\n{}", indented(&run.to_string()));
+        return Finding {
+            status: Status::Success,
+            text,
+            json: json!({ "configurations": null, "run": run_json(&run) }),
+        };
+    }
     let found = wsts_runtime::explore(system, initial, limits);
     let (count, dead_ends) = (found.count(), found.dead_ends().count());
     let (mut json, mut lines) =

@@ -36,7 +36,7 @@ fn check_goes_on_after_a_bad_file() {
     );
     folder
         .run(&["check", "coherence.wsts", "--model", "Mesi", "-v", "--threads", "1"])
-        .is(0, &["engine answered"]);
+        .is(0, &["` answered"]);
     folder
         .run(&["check", "coherence.wsts", "--model", "Mesi", "--target", "{ \"Shared\": 9 }"])
         .is(1, &["Mesi::target"]);
@@ -150,6 +150,10 @@ fn explore_simulate_bound_expand_and_completions() {
         ["1", "1", "2"].map(|seed| folder.run(&["simulate", "tower.wsts", "--seed", seed]).stdout);
     assert!(first == again && first != other);
     folder.run(&["simulate", "fischer.wsts", "--from", "{ Idle: 2 }"]).is(0, &["look"]);
+    folder.write("two.wsts", "net M { places A; } net N { places X; { X } -> { X: 2 }; }");
+    folder
+        .run(&["explore", "two.wsts", "--model", "N", "--from", "{ X }"])
+        .is(0, &["infinitely many", "the configuration grows"]);
     folder.run(&["bound", "tower.wsts"]).is(0, &["F_ω-complete", "order type: ω^5"]);
     folder.run(&["bound", "channels.wsts"]).is(0, &["F_(ω^ω)", "F_ε₀"]);
     folder.run(&["bound", "fischer.wsts"]).is(0, &["F_(ω^ω^ω)"]);

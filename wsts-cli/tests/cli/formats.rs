@@ -123,30 +123,35 @@ fn pnml_dialects() {
         );
         pnml(&format!(
             "{nodes}<arc source=\"t\" target=\"q\"/>{}",
-            arcs.replace("<in", "<arc source=\"p\" target=\"t\"").replace("</in>", "</arc>")
+            arcs.replace("<input", "<arc source=\"p\" target=\"t\"").replace("</input>", "</arc>")
         ))
     };
     let three = "><initialMarking><text>3</text></initialMarking>";
     for (place, arcs, most) in [
-        (three, "<in/>", 3),
-        (three, "<in/><in/>", 1),
+        (three, "<input/>", 3),
+        (three, "<input/><input/>", 1),
+        (
+            "><initialMarking><graphics>1</graphics><token><value>4</value></token></initialMarking>",
+            "<input/>",
+            4,
+        ),
         (
             "><initialMarking><value>Default,4</value></initialMarking>",
-            "<in><inscription><value>Default,2</value></inscription></in>",
+            "<input><inscription><value>Default,2</value></inscription></input>",
             2,
         ),
         (
             "initialMarking=\"4\" invariant=\"&lt; inf\">",
-            "<in type=\"timed\" inscription=\"[0,inf)\" weight=\"2\"/>",
+            "<input type=\"timed\" inscription=\"[0,inf)\" weight=\"2\"/>",
             2,
         ),
-        (three, "<in type=\"inhibitor\"/>", 0),
+        (three, "<input type=\"inhibitor\"/>", 0),
         (
             ">",
-            "<in><type value=\"inhibitor\"/><inscription><text>2</text></inscription></in><arc source=\"t\" target=\"p\"/>",
+            "<input><type value=\"inhibitor\"/><inscription><text>2</text></inscription></input><arc source=\"t\" target=\"p\"/>",
             2,
         ),
-        (three, "<in/><in><arctype><text>reset</text></arctype></in>", 1),
+        (three, "<input/><input><arctype><text>reset</text></arctype></input>", 1),
         ("><capacity><value>2</value></capacity>", "<arc source=\"t\" target=\"p\"/>", 2),
         (
             three,
@@ -154,19 +159,22 @@ fn pnml_dialects() {
             3,
         ),
     ] {
-        let text =
-            net(place, arcs).replace("<arc source=\"p\" target=\"t\"scription", "<inscription");
+        let text = net(place, arcs);
         check("f.pnml", &text, &["--target", &format!("{{ \"out put\": {most} }}")]).is(1, &[]);
         check("f.pnml", &text, &["--target", &format!("{{ q: {} }}", most + 1)]).is(0, &[]);
     }
-    check("f.pnml", net(">", ""), &["--target", "{ q: 50 }"]).is(1, &[]);
+    check("f.pnml", net(">", "<Arc/>"), &["--target", "{ q: 50 }"]).is(1, &["did you mean `arc`?"]);
     for (arcs, cause) in [
-        ("<in type=\"test\"/>", "arc type `test` is unknown"),
-        ("<in type=\"timed\" inscription=\"[1,2]\"/>", "timed net"),
-        ("<in><hlinscription/></in>", "coloured"),
+        ("<input type=\"test\"/>", "arc type `test` is unknown"),
+        ("<input type=\"timed\" inscription=\"[1,2]\"/>", "timed net"),
+        ("<input><hlinscription/></input>", "coloured"),
         ("<arc source=\"p\" target=\"u\"/>", "`u`, which is no place or transition"),
         ("<referencePlace id=\"r\" ref=\"r\"/><arc source=\"r\" target=\"t\"/>", "circle"),
         ("<place id=\"p\"/>", "used twice"),
+        (
+            "<place id=\"r\"><initialMarking><a>1</a><b>2</b></initialMarking></place>",
+            "found `1 2`",
+        ),
     ] {
         check("f.pnml", net(">", arcs), &["--target", "{ q }"]).is(2, &[cause, "f.pnml:2:"]);
     }
@@ -205,7 +213,7 @@ fn bad_input_names_its_place_and_cause() {
 #[test]
 fn rust_files_are_read_without_compiling() {
     let text = "// petri_net! { no }\nconst S: &str = r#\"petri_net! { \"#; fn f<'a>(_: &'a u8) -> char { '{' }\n\
-        wsts::petri_net! { net N { places A; init { A }; test two: sometimes { A: 2 }; } }\nwsts::include_model!(\"msi.wsts\");";
+        use wsts::petri_net as net; net! { net N { places A; init { A }; test two: sometimes { A: 2 }; } }\nwsts::include_model!(\"msi.wsts\");";
     Folder::new()
         .copy("gallery/msi.wsts")
         .write("lib.rs", text)

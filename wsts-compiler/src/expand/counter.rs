@@ -81,7 +81,7 @@ fn config(names: &Names<'_>) -> TokenStream {
         pub struct Config { #rename __counts: __rt::Counts<Location, #width>, #declared }
 
         impl Config {
-            #[doc = " These counts, 0 elsewhere, and the initial values of the shared variables."]
+            #[doc = " These counts, 0 elsewhere, and the initial values of the shared variables.\n\n # Panics\n Counts of one location add up, and must fit a `u32`."]
             #[must_use]
             pub fn new(counts: impl IntoIterator<Item = (Location, u32)>) -> Self {
                 Self { __counts: __rt::Counts::of(counts), #initial }

@@ -6,6 +6,9 @@ use wsts_runtime::internal::{self, Layout};
 use crate::checked::{Condition, Model, Pattern, Term};
 use crate::syntax::{Relation, Type};
 
+/// The most counters that the patterns of one target may list.
+const MAX_TARGET: usize = 1 << 24;
+
 /// The shared variables of a model, as the runtime numbers them.
 pub(crate) struct Variables<'a> {
     pub model: &'a Model,
@@ -105,14 +108,21 @@ impl<'a> Variables<'a> {
         layout: &Layout,
         patterns: &[Pattern],
     ) -> Result<Vec<internal::Pattern>, BuildError> {
-        let mut target = Vec::new();
+        let (mut target, mut size) = (Vec::new(), 0);
         for Pattern { bounds, condition, .. } in patterns {
             let bounds = bounds
                 .iter()
                 .map(|(among, count)| counter::Condition::at_least(counters(among), *count));
-            target.extend(layout.target(
+            let cases = layout.target(
                 &bounds.fold(self.condition(condition, &|_| 0)?, counter::Condition::and),
-            )?);
+            )?;
+            size += cases
+                .iter()
+                .flat_map(|case| &case.at_least)
+                .map(|sum| 1 + sum.counters.len())
+                .sum::<usize>();
+            (size <= MAX_TARGET).then_some(()).ok_or(BuildError::TooComplex)?;
+            target.extend(cases);
         }
         Ok(target)
     }

@@ -80,6 +80,12 @@ impl Parser<'_> {
             }
             _ => None,
         };
+        if matches!(self.peek(0), "+" | "*" | "/" | "%") {
+            return Err(self.errors.error(
+                Span::at(self.at),
+                "the only arithmetic is a variable plus or minus a number",
+            ));
+        }
         Ok(Term { name, is_negated, offset, span: self.since(first) })
     }
 }

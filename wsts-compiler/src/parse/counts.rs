@@ -9,6 +9,8 @@ use crate::syntax::{Ages, Amount, Entry, Pattern};
 /// The largest end of an interval of ages.
 const MAX_AGE: i64 = 1000;
 
+const EXAMPLE: &str = "an interval with whole ends, such as `(1 <= _ < 2)`";
+
 impl Parser<'_> {
     pub(super) fn target(&mut self) -> Parsed<Vec<Pattern>> {
         let mut patterns = Vec::new();
@@ -68,7 +70,7 @@ impl Parser<'_> {
         if !self.is_name(0) && self.peek(0) != "_" {
             interval.low = halves(self)?;
             if !self.eat("<=") {
-                self.expect("<")?;
+                self.eat("<").then_some(()).ok_or_else(|| self.expected(EXAMPLE))?;
                 interval.low += 1;
             }
         }
@@ -89,6 +91,6 @@ impl Parser<'_> {
         if is_empty || interval.low > interval.high {
             return Err(self.errors.error(span, "no age is in this interval"));
         }
-        self.expect(")").map(|()| Ages { name, interval, span })
+        self.eat(")").then_some(Ages { name, interval, span }).ok_or_else(|| self.expected(EXAMPLE))
     }
 }

@@ -78,6 +78,10 @@ impl Parser<'_> {
     /// Keywords are reserved nowhere: what follows the first word tells a rule from the rest.
     fn item(&mut self, scope: Scope, items: &mut Items) -> Parsed<()> {
         let (meta, first) = (self.meta()?, self.at);
+        if scope == Scope::Model(Kind::System) && self.peek(0) == "channel" {
+            self.expected("`lossy` or `priority`");
+            return self.channel(true, meta, &mut items.channels).and_then(|()| self.semicolon());
+        }
         let is_rule =
             self.peek(0) == "{" || matches!(self.peek(1), ":" | "|" | "-" | "->" | "=>" | "[");
         let keyword = match (is_rule && scope != Scope::Model(Kind::System), scope.keywords()) {

@@ -39,11 +39,7 @@ pub(crate) fn target(
 ) -> Parsed<Vec<Pattern>> {
     let mut parser = Parser { tokens, at: from, errors };
     let target = parser.target()?;
-    if parser.at < tokens.len() {
-        Err(parser.expected("`or`, or the end of the target"))
-    } else {
-        Ok(target)
-    }
+    if parser.at < tokens.len() { Err(parser.expected("nothing more")) } else { Ok(target) }
 }
 
 struct Parser<'a> {

@@ -130,7 +130,11 @@ impl Parser<'_> {
                 }
                 (Some(_), _) => loop {
                     let variable = self.name("a variable")?;
-                    self.expect("=")?;
+                    if !self.eat("=") {
+                        return Err(
+                            self.expected(&format!("`=`, as in `{0} = {0} + 1`", variable.text))
+                        );
+                    }
                     assignments.push((variable, self.term()?));
                     if !self.eat(",") || self.peek(0) == ";" {
                         break;

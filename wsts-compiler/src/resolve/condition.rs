@@ -76,6 +76,18 @@ impl Resolver<'_> {
                         Term { variable: Some(variable), ..Term::constant(0) },
                         self.sort(variable),
                     ),
+                    (None, None)
+                        if self
+                            .locations
+                            .first()
+                            .is_some_and(|scope| scope.0.contains_key(&name.text)) =>
+                    {
+                        let message = format!(
+                            "`{0}` is no variable: test it with `some({0})` or `none({0})`",
+                            name.text
+                        );
+                        return Err(self.errors.error(name.span, message));
+                    }
                     (None, None) => {
                         let what = if matches!(expected, Some(Sort::Values(_))) {
                             "value"

@@ -11,6 +11,9 @@ use crate::diagnostic::{Diagnostics, Reported};
 use crate::names;
 use crate::syntax::{self, Declaration, Items, Kind, Name, Type};
 
+/// The most values that the shared variables of a model may have together.
+const MAX_VALUES: i64 = 1 << 20;
+
 /// The names of one namespace, with their numbers.
 #[derive(Default)]
 struct Scope(BTreeMap<String, usize>);
@@ -155,6 +158,14 @@ fn resolve(syntax: syntax::Model, errors: &mut Diagnostics) -> Model {
             resolver.errors,
         ));
         items.variables.into_iter().for_each(|variable| resolver.variable(variable));
+        if resolver.model.variables.iter().map(|variable| variable.ty.values()).sum::<i64>()
+            > MAX_VALUES
+        {
+            resolver.errors.error(
+                owner.span,
+                format!("the shared variables have more than {MAX_VALUES} values in all"),
+            );
+        }
         resolver.rules(0, items.rules);
         resolver.model.init =
             resolver.only_init(&items.inits).map(|entries| resolver.start(entries));

@@ -18,9 +18,10 @@ impl Resolver<'_> {
     fn counts(&mut self, entry: &Entry) -> Result<(u32, Option<u32>), Reported> {
         let (low, high) = match (&entry.amount, &entry.ages) {
             (_, Some(ages)) => {
-                return Err(self
-                    .errors
-                    .error(ages.span, "only the arcs of a `timed net` have ages"));
+                return Err(self.errors.error(
+                    ages.span,
+                    "patterns and initial counts have no ages: only the arcs of a `timed net` do",
+                ));
             }
             (&Amount::Count(count), _) => (count, Some(count)),
             (&Amount::Range(low, high), _) => (low, high),

@@ -90,7 +90,7 @@ pub fn read(text: &str) -> Result<Import, Problem> {
     } else if elements.places.is_empty() {
         return Err(problem(net, "this net has no place"));
     }
-    elements.build()
+    Ok(Import { warnings: xml::misspelt(net), ..elements.build()? })
 }
 
 /// What runs call each of `nodes`: its name where that means nothing else, or its id.

@@ -83,10 +83,20 @@ pub(super) fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, '
 /// The label `name` of `node`, as an attribute or as an element, unless it is blank.
 pub(super) fn label(node: Node<'_, '_>, name: &str) -> Option<String> {
     let of_element = |element: Node<'_, '_>| {
+        // Text in any other wrapper counts too, so that a number is read or refused, and never missed.
         let inner = child(element, "text").or_else(|| child(element, "value")).unwrap_or(element);
-        let text: String =
-            inner.children().filter(Node::is_text).filter_map(|part| part.text()).collect();
-        element.attribute("value").map_or(text, str::to_owned)
+        let is_shown = |part: &Node<'_, '_>| {
+            part.ancestors()
+                .all(|above| !matches!(above.tag_name().name(), "graphics" | "toolspecific"))
+        };
+        let parts = inner
+            .descendants()
+            .filter(Node::is_text)
+            .filter(is_shown)
+            .filter_map(|part| part.text());
+        element
+            .attribute("value")
+            .map_or_else(|| parts.collect::<Vec<_>>().join(" "), str::to_owned)
     };
     let found = child(node, name)
         .map(of_element)
@@ -113,4 +123,28 @@ pub(super) fn number(node: Node<'_, '_>, text: &str) -> Result<u32, Problem> {
         }
     }
     Ok(default)
+}
+
+/// Warns of the elements that are skipped only because of their case.
+pub(super) fn misspelt(net: Node<'_, '_>) -> Vec<Problem> {
+    const KNOWN: [&str; 8] = [
+        "page",
+        "place",
+        "transition",
+        "arc",
+        "initialMarking",
+        "inscription",
+        "capacity",
+        "arctype",
+    ];
+    let each = net.descendants().filter_map(|node| {
+        let name = node.tag_name().name();
+        let known =
+            KNOWN.iter().find(|known| **known != name && known.eq_ignore_ascii_case(name))?;
+        Some(problem(
+            node,
+            format!("the element `{name}` is unknown and skipped; did you mean `{known}`?"),
+        ))
+    });
+    each.take(crate::MAX_WARNINGS).collect()
 }

@@ -13,13 +13,15 @@ use crate::limits::{Meter, Stop};
 use crate::model::Found;
 use crate::{Ending, Run, System};
 
-/// The most work that the forward approximation may take. Past it, the search goes unpruned.
-const FLOW_WORK: u64 = 50_000_000;
+/// The work of the first attempt at the forward approximation, which may have to visit a large
+/// product of processes. Until one succeeds, the search goes unpruned, and each gets twice as much.
+const FLOW_WORK: u64 = 500_000;
 
 pub(super) struct Backward<'a> {
     system: &'a Channels,
-    /// Until the first step.
-    target: Option<&'a [Pattern]>,
+    target: &'a [Pattern],
+    /// The work at which the next attempt at `flow` is due.
+    retry: u64,
     flow: Option<Flow>,
     /// The entries of `flow` that each vector of locations matches.
     matches: HashMap<Vec<Option<u32>>, Vec<usize>>,
@@ -34,7 +36,7 @@ pub(super) struct Backward<'a> {
 impl<'a> Backward<'a> {
     pub fn new(system: &'a Channels, target: &'a [Pattern]) -> Self {
         let (flow, matches, nodes, by_locations, shapes, queue) = Default::default();
-        Self { system, target: Some(target), flow, matches, nodes, by_locations, shapes, queue }
+        Self { system, target, retry: 0, flow, matches, nodes, by_locations, shapes, queue }
     }
 
     fn may_be_reachable(
@@ -47,7 +49,7 @@ impl<'a> Backward<'a> {
             let entries: Vec<usize> =
                 (0..flow.len()).filter(|&at| constraint.is_at(&flow[at].0)).collect();
             meter.spend(flow.len() / 4)?;
-            meter.hold(96 + 8 * entries.len())?;
+            meter.hold(96 + 8 * (entries.len() + constraint.locations.len()))?;
             self.matches.insert(constraint.locations.clone(), entries);
         }
         let entries = &self.matches[&constraint.locations];
@@ -104,7 +106,11 @@ impl<'a> Backward<'a> {
             }
             return Ok(Some(Found::run(run, "backward")));
         }
-        meter.hold(256 + 16 * constraint.size() + 96 * constraint.words.len())?;
+        meter.hold(
+            256 + 24 * constraint.locations.len()
+                + 16 * constraint.size()
+                + 96 * constraint.words.len(),
+        )?;
         let shape: Vec<bool> = constraint.locations.iter().map(Option::is_some).collect();
         self.shapes.extend((!self.shapes.contains(&shape)).then_some(shape));
         self.by_locations.entry(constraint.locations.clone()).or_default().push(self.nodes.len());
@@ -144,11 +150,21 @@ impl<'a> Backward<'a> {
     }
 
     pub fn advance(&mut self, meter: &mut Meter) -> Result<Option<Found<Channels>>, Stop> {
-        if let Some(target) = self.target.take() {
-            self.flow = meter.within(FLOW_WORK.min(meter.spare() / 4), |meter| {
-                flow::compute(self.system, meter)
-            })?;
-            for constraint in target.iter().flat_map(Pattern::constraints) {
+        if self.flow.is_none() && meter.used() >= self.retry {
+            let (allowance, mut attempt) =
+                (FLOW_WORK.max(meter.used()).min(meter.spare() / 4), meter.fork());
+            let flow = attempt.within(allowance, |meter| flow::compute(self.system, meter));
+            // An attempt that runs out of memory only leaves the search unpruned.
+            let flow =
+                flow.or_else(|stop| if stop == Stop::Memory { Ok(None) } else { Err(stop) })?;
+            let is_first = std::mem::replace(&mut self.retry, meter.used() + allowance.max(1)) == 0;
+            if flow.is_some() {
+                meter.absorb(&mut attempt);
+                *self = Self { flow, ..Self::new(self.system, self.target) };
+            } else if !is_first {
+                return Ok(None);
+            }
+            for constraint in self.target.iter().flat_map(Pattern::constraints) {
                 meter.spend(16)?;
                 if let Some(found) = self.add(constraint, None, meter)? {
                     return Ok(Some(found));

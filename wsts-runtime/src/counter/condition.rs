@@ -24,6 +24,9 @@ enum Node {
 /// The most conjunctions that a condition may expand to.
 const MAX_CASES: usize = 1 << 16;
 
+/// The most tests that may be copied on the way there.
+const MAX_SIZE: usize = 1 << 23;
+
 impl Condition {
     /// Always true.
     pub const TRUE: Self = Self(Node::All(Vec::new()));
@@ -64,7 +67,7 @@ impl Condition {
     /// The satisfiable conjunctions whose disjunction this is.
     #[doc(hidden)]
     pub fn cases(&self) -> Result<Vec<Case>, BuildError> {
-        let mut cases = self.0.cases()?;
+        let mut cases = self.0.cases(&mut { MAX_SIZE })?;
         cases.retain(Case::may_hold);
         Ok(cases)
     }
@@ -98,12 +101,21 @@ impl Node {
                 Self::Among(all.clone(), all.start..passing.start),
                 Self::Among(all.clone(), passing.end..all.end),
             ]),
-            Self::All(nodes) => Self::Any(nodes.into_iter().map(Self::negated).collect()),
+            Self::All(mut nodes) => {
+                // `¬(a ∧ b)` as `¬a ∨ (a ∧ ¬b)` has cases that do not overlap, so products stay small.
+                nodes.retain(|node| !matches!(node, Self::All(all) if all.is_empty()));
+                let first = nodes.first().filter(|first| matches!(first, Self::Among(..))).cloned();
+                let negated = |(at, node): (usize, Self)| match &first {
+                    Some(first) if at > 0 => Self::All(vec![first.clone(), node.negated()]),
+                    _ => node.negated(),
+                };
+                Self::Any(nodes.into_iter().enumerate().map(negated).collect())
+            }
             Self::Any(nodes) => Self::All(nodes.into_iter().map(Self::negated).collect()),
         }
     }
 
-    fn cases(&self) -> Result<Vec<Case>, BuildError> {
+    fn cases(&self, room: &mut usize) -> Result<Vec<Case>, BuildError> {
         let mut case = Case::default();
         match self {
             Self::AtLeast(sum) if sum.counters.is_empty() => return Ok(Vec::new()),
@@ -116,7 +128,7 @@ impl Node {
             Self::Any(nodes) => {
                 let mut cases = Vec::new();
                 for node in nodes {
-                    cases.extend(node.cases()?);
+                    cases.extend(node.cases(room)?);
                     (cases.len() <= MAX_CASES).then_some(()).ok_or(BuildError::TooComplex)?;
                 }
                 return Ok(cases);
@@ -124,14 +136,17 @@ impl Node {
             Self::All(nodes) => {
                 return nodes
                     .iter()
-                    .try_fold(vec![case], |left, node| product(left, &node.cases()?));
+                    .try_fold(vec![case], |left, node| product(left, &node.cases(room)?, room));
             }
         }
         Ok(vec![case])
     }
 }
 
-fn product(left: Vec<Case>, right: &[Case]) -> Result<Vec<Case>, BuildError> {
+fn product(left: Vec<Case>, right: &[Case], room: &mut usize) -> Result<Vec<Case>, BuildError> {
+    let size = |cases: &[Case]| cases.iter().map(Case::size).sum::<usize>();
+    let copied = if right.len() > 1 { size(&left) * right.len() } else { 0 };
+    *room = room.checked_sub(copied + left.len() * size(right)).ok_or(BuildError::TooComplex)?;
     if let [only] = right {
         return Ok(left.into_iter().filter_map(|case| case.meet(only)).collect());
     }
@@ -150,6 +165,11 @@ pub struct Case {
 }
 
 impl Case {
+    fn size(&self) -> usize {
+        let sums = self.counts.at_least.iter().chain(&self.counts.at_most);
+        1 + self.values.len() + sums.map(|sum| 4 + sum.counters.len()).sum::<usize>()
+    }
+
     fn meet(mut self, other: &Self) -> Option<Self> {
         for (&variable, theirs) in &other.values {
             let ours = self.values.entry(variable).or_insert(theirs.clone());

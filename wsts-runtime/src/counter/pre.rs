@@ -32,6 +32,9 @@ fn raise(
             if keep(&next) {
                 raised.push(next);
             }
+            meter.afford(
+                raised.len() * (96 + 8 * (config.len() + slots.len().min(deficit as usize))),
+            )?;
             if raised.len() > MAX_WIDTH
                 || raised.len() * (config.len() + slots.len()) > 32 * MAX_WIDTH
             {

@@ -81,7 +81,8 @@ impl Diagram {
         }
         let mut merged = BTreeMap::<_, Vec<_>>::new();
         for Edge { from, to, label, rule, is_passive } in edges {
-            merged.entry((from as usize, to as usize, is_passive)).or_default().push((rule, label));
+            let labels = merged.entry((from as usize, to as usize, is_passive)).or_default();
+            labels.extend(Some((rule, label)).filter(|new| labels.last() != Some(new)));
         }
         let arrows = merged.into_iter().map(|((from, to, is_passive), labels)| Arrow {
             from,

@@ -12,7 +12,7 @@ use layout::topo::layout::VisualGraph;
 
 /// The room between slots in a row, and between rows.
 const GAP: f64 = 18.0;
-const ROW_GAP: f64 = 34.0;
+const ROW_GAP: f64 = 42.0;
 
 /// A box, and the band of its row.
 #[derive(Clone, Copy, Default)]

@@ -53,9 +53,9 @@ impl Timed {
         let mut regions = Vec::new();
         for pattern in target {
             for counts in self.net.least(pattern, meter)? {
-                let more = self.regions_of(&counts)?;
+                let more = self.regions_of(&counts, meter)?;
                 meter.spend(32 * more.len())?;
-                meter.hold(256 * more.len())?;
+                meter.hold(more.len() * (256 + 12 * counts.size() as usize))?;
                 regions.extend(more);
             }
         }
@@ -69,7 +69,7 @@ impl Timed {
         meter: &mut Meter,
     ) -> Result<Vec<(Region, bool)>, Stop> {
         let mut found: Vec<_> =
-            self.before_waiting(region)?.into_iter().map(|before| (before, false)).collect();
+            self.before_waiting(region, meter)?.into_iter().map(|before| (before, false)).collect();
         for transition in 0..self.net.transitions.len() as u32 {
             found.extend(
                 self.before_firing(region, transition, meter)?

@@ -163,10 +163,10 @@ impl Kind for Timed {
             }
             (TimedProof::Basis(basis), Goal::Never(target)) => {
                 let excluded = |region: &Region| basis.iter().any(|least| least.leq(region));
-                require(
-                    self.least(target, meter)?.iter().all(excluded),
-                    "the invariant meets the target",
-                )?;
+                for region in self.least(target, meter)? {
+                    meter.spend(basis.len())?;
+                    require(excluded(&region), "the invariant meets the target")?;
+                }
                 for member in basis {
                     require(
                         self.start_above(question.start, member).is_none(),

@@ -4,19 +4,20 @@ pub(crate) mod age;
 mod backward;
 mod kind;
 mod region;
+mod steps;
 
 use std::sync::OnceLock;
 
 pub use age::Interval;
 pub use kind::TimedProof;
 
-use self::age::{Age, half};
+use self::age::Age;
 use crate::counter::{self, net::Net};
 use crate::generic::walk::{Pump, Repeat};
 use crate::wire::wire;
 use crate::{Overflow, System, Wqo};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arc {
     pub place: u32,
     pub ages: Interval,
@@ -70,13 +71,6 @@ wire!(Arc { place, ages, keeps });
 wire!(Arcs { inputs, outputs });
 wire!(Timed { net, arcs; horizons });
 
-/// The most steps or regions that one expansion may list.
-const MAX_BRANCHING: usize = 1 << 16;
-
-fn bounded<T>(items: Vec<T>) -> Result<Vec<T>, Overflow> {
-    if items.len() > MAX_BRANCHING { Err(Overflow) } else { Ok(items) }
-}
-
 impl Config {
     pub(crate) fn untimed(&self) -> counter::Config {
         let mut counts = self.values.clone();
@@ -123,114 +117,6 @@ impl Timed {
         });
         horizons.get(place as usize).copied().unwrap_or(0)
     }
-
-    fn young<'a>(&'a self, tokens: &'a [(u32, Age)]) -> impl Iterator<Item = &'a (u32, Age)> {
-        tokens.iter().filter(|&&(place, age)| half(age) < self.horizon(place))
-    }
-
-    /// One delay into each region that waiting leads through. After the last, all tokens are old.
-    fn delays(&self, config: &Config) -> Result<Vec<Age>, Overflow> {
-        let mut events = vec![Age::ZERO];
-        for &(place, age) in self.young(&config.tokens) {
-            for whole in age.floor() as u32 + 1..=self.horizon(place) / 2 {
-                events.push(Age::from(whole).minus(age)?);
-            }
-        }
-        if self.young(&config.tokens).next().is_none() {
-            Ok(events)
-        } else {
-            with_gaps(events, None)
-        }
-    }
-
-    /// One age in `arc` for each region that a token with it can make beside `tokens`.
-    fn fresh_ages(&self, arc: &Arc, tokens: &[(u32, Age)]) -> Result<Vec<Age>, Overflow> {
-        let fractions =
-            self.young(tokens).map(|token| token.1.fraction()).chain([Age::ZERO]).collect();
-        let fractions = with_gaps(fractions, Some(1.into()))?;
-        let (horizon, mut ages) = (self.horizon(arc.place), Vec::new());
-        for whole in arc.ages.low / 2..=arc.ages.low.max(horizon) / 2 {
-            for fraction in &fractions {
-                let age = fraction.plus(whole.into())?;
-                if arc.ages.contains(age) && ages.last().is_none_or(|&last| half(last) < horizon) {
-                    ages.push(age);
-                }
-            }
-        }
-        Ok(ages)
-    }
-
-    /// The ways to take `transition` at once: the ages of the step, and the tokens after it.
-    fn firings(&self, config: &Config, transition: u32) -> Result<Vec<Firing>, Overflow> {
-        let Arcs { inputs, outputs } = self.arcs(transition);
-        let mut firings = vec![(Vec::new(), config.tokens.clone())];
-        for input in inputs {
-            let mut next = Vec::new();
-            for (ages, tokens) in &firings {
-                let mut fitting: Vec<usize> = (0..tokens.len())
-                    .filter(|&at| tokens[at].0 == input.place && input.ages.contains(tokens[at].1))
-                    .collect();
-                fitting.dedup_by_key(|at| {
-                    Some(tokens[*at].1).filter(|&age| half(age) < self.horizon(input.place))
-                });
-                for at in fitting {
-                    let mut tokens = tokens.clone();
-                    next.push(([ages, &[tokens.remove(at).1][..]].concat(), tokens));
-                }
-            }
-            firings = bounded(next)?;
-        }
-        for (ages, tokens) in &mut firings {
-            let fixed = outputs.iter().filter(|output| !output.is_chosen());
-            tokens.extend(fixed.map(|output| {
-                (output.place, output.keeps.map_or(Age::ZERO, |at| ages[at as usize]))
-            }));
-        }
-        for output in outputs.iter().filter(|output| output.is_chosen()) {
-            let mut next = Vec::new();
-            for (ages, tokens) in &firings {
-                for age in self.fresh_ages(output, tokens)? {
-                    next.push((
-                        [ages, &[age][..]].concat(),
-                        [tokens, &[(output.place, age)][..]].concat(),
-                    ));
-                }
-                next = bounded(next)?;
-            }
-            firings = next;
-        }
-        firings.iter_mut().for_each(|firing| firing.1.sort_unstable());
-        Ok(firings)
-    }
-
-    fn steps_after(&self, config: &Config, delay: Age) -> Result<Vec<(Step, Config)>, Overflow> {
-        let (waited, mut steps) = (config.waited(delay)?, Vec::new());
-        for untimed in self.net.successors(&config.untimed()) {
-            let (counter::Step { transition, .. }, next) = untimed?;
-            let values = self.net.valuation(&next);
-            for (ages, tokens) in self.firings(&waited, transition)? {
-                steps.push((
-                    Step { delay, transition, ages },
-                    Config { tokens, values: values.clone() },
-                ));
-            }
-        }
-        Ok(steps)
-    }
-}
-
-type Firing = (Vec<Age>, Vec<(u32, Age)>);
-
-/// The distinct `points`, and one between each and the next, or `end`.
-fn with_gaps(mut points: Vec<Age>, end: Option<Age>) -> Result<Vec<Age>, Overflow> {
-    points.sort_unstable();
-    points.dedup();
-    let mut all = Vec::new();
-    for (at, &point) in points.iter().enumerate() {
-        let next = points.get(at + 1).copied().or(end).map_or_else(|| point.plus(2.into()), Ok)?;
-        all.extend([point, point.before(next)?]);
-    }
-    Ok(all)
 }
 
 impl System for Timed {
@@ -242,12 +128,7 @@ impl System for Timed {
         &self,
         config: &Config,
     ) -> impl Iterator<Item = Result<(Step, Config), Overflow>> {
-        fn each<T>(all: Result<Vec<T>, Overflow>) -> Vec<Result<T, Overflow>> {
-            all.map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect())
-        }
-        each(self.delays(config))
-            .into_iter()
-            .flat_map(|delay| each(delay.and_then(|delay| self.steps_after(config, delay))))
+        self.steps(config.clone())
     }
 
     /// Time may always pass, so a run may end where waiting disables every transition for good.

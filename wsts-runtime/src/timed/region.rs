@@ -1,7 +1,7 @@
 //! Regions: the classes of configurations that no arc tells apart, ordered as words of multisets.
 
 use super::age::{Age, Interval, half};
-use super::{Arc, Arcs, Config, Step, Timed, bounded};
+use super::{Arc, Arcs, Config, Step, Timed};
 use crate::limits::{Meter, Stop};
 use crate::order::{is_submultiset, is_subword};
 use crate::{Overflow, System, WellStructured, Wqo, counter};
@@ -29,6 +29,24 @@ pub struct Region {
     pub(super) values: counter::Config,
     /// Ascending.
     pub(super) tokens: Vec<Token>,
+}
+
+impl Token {
+    /// What two tokens of the same age say of it together, unless they disagree.
+    fn with(self, other: Self) -> Option<Self> {
+        match (self.rank, other.rank) {
+            (OLD, OLD) => Some(if self.half < other.half { other } else { self }),
+            (OLD, _) => other.with(self),
+            (_, OLD) => (self.half >= other.half).then_some(self),
+            _ => ((self.rank, self.half) == (other.rank, other.half)).then_some(self),
+        }
+    }
+}
+
+/// Pays for the last of `count` lists of `tokens` tokens each.
+fn pay(count: usize, tokens: usize, meter: &mut Meter) -> Result<(), Stop> {
+    meter.spend(4 + tokens)?;
+    meter.afford(count * (128 + 16 * tokens))
 }
 
 impl Region {
@@ -135,17 +153,18 @@ impl Timed {
         regions: Vec<Region>,
         place: u32,
         ages: Interval,
-    ) -> Result<Vec<Region>, Overflow> {
+        meter: &mut Meter,
+    ) -> Result<Vec<Region>, Stop> {
         let mut grown = Vec::new();
         for region in regions {
             for half in ages.low..=ages.high.min(self.horizon(place).max(ages.low)) {
                 let is_fraction = half % 2 == 1 && half < self.horizon(place);
                 for rank in if is_fraction { 1..=region.top() + 1 } else { WHOLE..=WHOLE } {
                     let tokens = [&region.tokens[..], &[self.token(rank, place, half)]].concat();
+                    pay(grown.len(), tokens.len(), meter)?;
                     grown.push(Region::normal(region.values.clone(), tokens));
                 }
             }
-            grown = bounded(grown)?;
         }
         grown.sort_unstable();
         grown.dedup();
@@ -153,20 +172,28 @@ impl Timed {
     }
 
     /// The least regions with these counts and values.
-    pub(super) fn regions_of(&self, counts: &counter::Config) -> Result<Vec<Region>, Overflow> {
+    pub(super) fn regions_of(
+        &self,
+        counts: &counter::Config,
+        meter: &mut Meter,
+    ) -> Result<Vec<Region>, Stop> {
         let mut regions = vec![Region { values: self.net.valuation(counts), tokens: Vec::new() }];
         for &(place, count) in
             counts.entries().iter().filter(|entry| self.net.owner(entry.0).is_none())
         {
             for _ in 0..count {
-                regions = self.insert(regions, place, Interval::ANY)?;
+                regions = self.insert(regions, place, Interval::ANY, meter)?;
             }
         }
         Ok(regions)
     }
 
     /// The regions that waiting leads from into `region` directly.
-    pub(super) fn before_waiting(&self, region: &Region) -> Result<Vec<Region>, Overflow> {
+    pub(super) fn before_waiting(
+        &self,
+        region: &Region,
+        meter: &mut Meter,
+    ) -> Result<Vec<Region>, Stop> {
         let (whole, _, old) = region.parts();
         let rewound = |tokens: Vec<Token>| Region::normal(region.values.clone(), tokens);
         if whole.iter().any(|token| token.half == 0) {
@@ -189,13 +216,15 @@ impl Timed {
         ];
         let mut from = region.tokens.len() - old.len();
         for equal in old.chunk_by(Token::eq) {
+            meter.spend(options.len() * equal.len())?;
+            pay(options.len() * (equal.len() + 1), region.tokens.len(), meter)?;
             let taken = (0..=if equal[0].half == 0 { 0 } else { equal.len() }).flat_map(|count| {
                 options.iter().cloned().map(move |mut tokens| {
                     tokens[from..from + count].iter_mut().for_each(|token| *token = back(*token));
                     tokens
                 })
             });
-            options = bounded(taken.collect())?;
+            options = taken.collect();
             from += equal.len();
         }
         Ok(options.into_iter().map(rewound).filter(|before| before != region).collect())
@@ -230,11 +259,17 @@ impl Timed {
                 for position in fitting {
                     let (mut rest, mut heirs) = matchings[at].clone();
                     let token = rest.remove(position);
-                    keeps.inspect(|&input| heirs[input as usize] = Some(token));
+                    if let Some(heir) = keeps.map(|input| &mut heirs[input as usize]) {
+                        let Some(both) = heir.map_or(Some(token), |earlier| earlier.with(token))
+                        else {
+                            continue;
+                        };
+                        *heir = Some(both);
+                    }
+                    pay(matchings.len(), rest.len() + heirs.len(), meter)?;
                     matchings.push((rest, heirs));
                 }
             }
-            matchings = bounded(matchings)?;
         }
         let mut found = Vec::new();
         for (mut tokens, heirs) in matchings {
@@ -265,10 +300,11 @@ impl Timed {
                 .map(|values| Region::normal(values.clone(), tokens.clone()));
             let regions =
                 open.into_iter().try_fold(bases.collect(), |regions, (place, ages)| {
-                    self.insert(regions, place, ages)
+                    self.insert(regions, place, ages, meter)
                 })?;
-            meter.spend(8 + regions.len() * (16 + tokens.len()))?;
+            meter.spend(8 + 8 * regions.len())?;
             found.extend(regions);
+            pay(found.len(), tokens.len() + inputs.len(), meter)?;
         }
         Ok(found)
     }
@@ -285,18 +321,9 @@ impl System for Regions<'_> {
         &self,
         region: &Region,
     ) -> impl Iterator<Item = Result<(Step, Region), Overflow>> {
-        let (net, sample) = (self.0, region.sample());
-        let delays = net
-            .delays(&sample)
-            .map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect());
-        delays.into_iter().flat_map(move |delay| {
-            match delay.and_then(|delay| net.steps_after(&sample, delay)) {
-                Ok(steps) => {
-                    steps.into_iter().map(|(step, next)| Ok((step, net.region(&next)))).collect()
-                }
-                Err(error) => vec![Err(error)],
-            }
-        })
+        self.0
+            .steps(region.sample())
+            .map(|successor| successor.map(|(step, next)| (step, self.0.region(&next))))
     }
 
     fn is_dead_end(&self, region: &Region) -> bool {

@@ -31,7 +31,9 @@ impl<L: Named, const N: usize> Counts<L, N> {
 
     pub fn of(counts: impl IntoIterator<Item = (L, u32)>) -> Self {
         let mut all = Self::new([0; N]);
-        counts.into_iter().for_each(|(at, count)| all[at] = count);
+        counts.into_iter().for_each(|(at, count)| {
+            all.give(at, count).expect("the counts of one location overflow")
+        });
         all
     }
 

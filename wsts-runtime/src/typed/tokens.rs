@@ -41,8 +41,13 @@ impl<P: Named + Ord> Tokens<P> {
     }
 
     pub fn take(&mut self, place: P, age: Age, low: u32, high: u32) -> Result<(), StepError> {
-        let at =
-            self.0.binary_search(&(place, age)).map_err(|_| StepError::Missing(place.text()))?;
+        let at = self.0.binary_search(&(place, age)).map_err(|_| {
+            if self.0.iter().any(|token| token.0 == place) {
+                StepError::Age(place.text())
+            } else {
+                StepError::Missing(place.text())
+            }
+        })?;
         super::require(Interval { low, high }.contains(age), StepError::Age(place.text()))?;
         self.0.remove(at);
         Ok(())

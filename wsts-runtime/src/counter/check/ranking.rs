@@ -141,9 +141,9 @@ impl Checker<'_> {
                 demand,
                 &|_, _| Ok(false),
                 meter,
-                &mut |goal, _| {
+                &mut |goal, meter| {
                     goals.push(goal.minus(give));
-                    Ok(())
+                    Ok(meter.afford(goals.len() * (48 + goal.bytes()))?)
                 },
             )?;
         }
