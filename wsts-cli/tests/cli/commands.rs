@@ -46,7 +46,7 @@ fn check_goes_on_after_a_bad_file() {
 #[test]
 fn a_limit_gives_unknown() {
     check("f.wsts", OPEN, &["--timeout", "0.2", "--property", "even"]).is(3, &["unknown"]);
-    check("f.wsts", OPEN, &["--memory", "1M", "--property", "even"])
+    check("f.wsts", OPEN, &["--memory", "1M", "--threads", "1", "--property", "even"])
         .is(3, &["`last` tests for zero"]);
 }
 
