@@ -83,3 +83,11 @@ fn mutations_never_panic() {
     }
     assert!(accepted.iter().all(|&count| count > rounds / 200), "{accepted:?}");
 }
+
+#[test]
+fn an_open_range_at_the_largest_count_is_an_overflow() {
+    let text = SPEC.replace("init a >= 1", "init a >= 4294967294");
+    let model = spec::read(&text).unwrap().into_model("found");
+    let outcome = model.properties[0].check(&*model.system, &Limits::none().work(5_000)).outcome;
+    assert_eq!(outcome, Outcome::Unknown(Reason::Overflow));
+}

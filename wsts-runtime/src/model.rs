@@ -172,6 +172,10 @@ impl<K: Kind> Property<K> {
         let found = kind.search(self.question(), &meter);
         let work = meter.total();
         let answer = found.and_then(|Found { certificate, engine }| {
+            if matches!(certificate, Certificate::Finite(_)) && kind.is_parametric(&self.start) {
+                // An open range runs out of starts only at the largest count.
+                return Err(Reason::Overflow);
+            }
             let answer = self.confirm(kind, certificate, &mut meter.for_checking())?;
             Ok(Answer { engine, work, ..answer })
         });
