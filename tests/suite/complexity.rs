@@ -118,6 +118,11 @@ wsts::broadcast_protocol! {
 
 #[test]
 fn bounds_come_from_the_model() {
+    let first = &Bound::of::<crate::Tower>().witnesses[0];
+    assert_eq!(
+        (&first.property[..], first.length.to_string()),
+        ("reaches_four", "h_(ω^5)(4)".into())
+    );
     assert_eq!(Bound::of::<Choice>().pseudopredecessors.to_string(), "2x + 1");
     assert_eq!(Bound::of::<crate::AlternatingBit>().order_type, Some(ordinal("ω^(ω·2)·4")));
     let classes = [

@@ -57,9 +57,20 @@ pub struct Bound {
     pub successors: Control,
     /// How fast the norm grows along minimal pseudopredecessors.
     pub pseudopredecessors: Control,
-    /// For each property that the length function theorem applies to: its name, the length that a
-    /// shortest witness cannot exceed, and the `h` of that bound, where it is known.
-    pub witnesses: Vec<(String, Value, Option<Control>)>,
+    /// One for each property that the length function theorem applies to.
+    pub witnesses: Vec<WitnessBound>,
+}
+
+/// How long a shortest witness for one property can be.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WitnessBound {
+    /// The name of the property.
+    pub property: String,
+    /// The most steps, as a value of the Cichoń hierarchy.
+    pub length: Value,
+    /// The `h` of that hierarchy, where it is known.
+    pub control: Option<Control>,
 }
 
 impl Bound {
@@ -84,19 +95,21 @@ impl fmt::Display for Bound {
             "control: g(x) = {} along runs, g(x) = {} along pseudopredecessors",
             self.successors, self.pseudopredecessors
         )?;
-        self.witnesses.iter().try_for_each(|(name, value, h)| {
-            let exact = value
-                .exact()
-                .filter(|exact| exact.bits() <= 128)
-                .map(|exact| format!(" = {exact}"))
-                .unwrap_or_default();
-            let h = h.as_ref().map_or("h a polynomial in g".into(), |h| format!("h(x) = {h}"));
-            write!(
-                f,
-                "\na witness for {name} has at most {}{exact} steps, with {h}",
-                value.formula()
-            )
-        })
+        self.witnesses.iter().try_for_each(
+            |WitnessBound { property: name, length: value, control: h }| {
+                let exact = value
+                    .exact()
+                    .filter(|exact| exact.bits() <= 128)
+                    .map(|exact| format!(" = {exact}"))
+                    .unwrap_or_default();
+                let h = h.as_ref().map_or("h a polynomial in g".into(), |h| format!("h(x) = {h}"));
+                write!(
+                    f,
+                    "\na witness for {name} has at most {}{exact} steps, with {h}",
+                    value.formula()
+                )
+            },
+        )
     }
 }
 
@@ -163,7 +176,11 @@ pub(crate) fn of_net(model: &Compiled<Net>) -> Bound {
             // The theorem is about vectors, so each value of a shared variable counts as a dimension.
             let n = n.unwrap_or(0).max((!variables.is_empty()).into());
             let value = length_bound(net.width(), g, n.into(), &Limits::none().work(1 << 20));
-            Some((property.name.clone(), value, Some(g.times(net.width()))))
+            Some(WitnessBound {
+                property: property.name.clone(),
+                length: value,
+                control: Some(g.times(net.width())),
+            })
         });
     Bound { class, order_type, witnesses: witnesses.collect(), successors, pseudopredecessors }
 }
@@ -185,7 +202,8 @@ pub(crate) fn of_channels(model: &Compiled<Channels>) -> Bound {
             Goal::Bounded => return None,
             Goal::Terminates | Goal::EventuallyNot(_) => 0,
         };
-        Some((property.name.clone(), Value::symbolic(order_type.as_ref()?, n.into()), None))
+        let length = Value::symbolic(order_type.as_ref()?, n.into());
+        Some(WitnessBound { property: property.name.clone(), length, control: None })
     });
     // A message that is sent may supersede a tail with one message of each lower priority.
     let tail = channels

@@ -7,7 +7,7 @@ mod ordinal;
 mod sequence;
 mod types;
 
-pub use bound::{Bound, Class};
+pub use bound::{Bound, Class, WitnessBound};
 pub use hardy::{Control, Value, cichon, hardy, hardy_steps};
 pub use lower_bound::{Construction, Instruction};
 /// The natural numbers of any size, from the crate `num-bigint`.
