@@ -52,7 +52,7 @@ where
     K: Kind<
             Config: Serialize + DeserializeOwned,
             Step: Serialize + DeserializeOwned,
-            Proof: Serialize + DeserializeOwned,
+            Certificate: Serialize + DeserializeOwned,
         >,
 {
     let answers = model.properties.iter().map(|property| {

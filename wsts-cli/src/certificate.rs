@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use wsts_runtime::internal::{Kind, Property, Wire};
+use wsts_runtime::internal::{Kind, Property};
 
 use crate::output::Failure;
 
@@ -18,7 +18,7 @@ pub trait Saved:
     Kind<
         Config: Serialize + DeserializeOwned,
         Step: Serialize + DeserializeOwned,
-        Proof: Serialize + DeserializeOwned,
+        Certificate: Serialize + DeserializeOwned,
     >
 {
 }
@@ -27,7 +27,7 @@ impl<K> Saved for K where
     K: Kind<
             Config: Serialize + DeserializeOwned,
             Step: Serialize + DeserializeOwned,
-            Proof: Serialize + DeserializeOwned,
+            Certificate: Serialize + DeserializeOwned,
         >
 {
 }
@@ -69,7 +69,7 @@ fn hash(text: &str) -> String {
 
 /// What binds a certificate to its model and its property.
 pub fn digest<K: Kind>(system: &K, property: &Property<K>) -> String {
-    hash(&(system.encode() + &property.encode()))
+    hash(&property.canonical_text(system))
 }
 
 fn json(value: &impl Serialize) -> String {

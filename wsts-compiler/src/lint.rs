@@ -1,7 +1,7 @@
 //! Warnings about what a model can never do. Where their budget runs out, they stay silent.
 
 use wsts_runtime::counter::Builder;
-use wsts_runtime::internal::{self, AnyModel, Compiled, Kind, Net, Property, Sum, Tuning};
+use wsts_runtime::internal::{self, AnyModel, Classic, Compiled, Kind, Net, Property, Sum, Tuning};
 use wsts_runtime::{Claim, Limits, Outcome};
 
 use crate::checked::{Action, Body, Condition, Model, Move, Pattern, Start};
@@ -254,7 +254,7 @@ fn net_targets(
 /// Which `targets` are proved uncoverable from `init` and from the start of every property.
 ///
 /// It asks for all at once, and drops those that the answering run covers.
-fn uncovered<P: Clone, K: Kind<Target = Vec<P>>>(
+fn uncovered<P: Clone, K: Kind + Classic<Target = Vec<P>>>(
     model: &Model,
     compiled: &Compiled<K>,
     mut targets: Vec<Option<Vec<P>>>,

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 use wsts_runtime::counter::{self, Builder, Condition, Counter, Rule};
+use wsts_runtime::internal::Targets;
 
 use crate::{Import, MAX_WARNINGS, Problem, quoted};
 

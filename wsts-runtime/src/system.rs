@@ -1,37 +1,13 @@
 //! The traits of the generic level: the paper's definitions and effectiveness assumptions.
 
-use std::fmt::{self, Debug};
-use std::hash::Hash;
+use std::fmt;
+
+use wsts_checker::{Overflow, System};
 
 /// A well-quasi-order: reflexive, transitive, and every infinite sequence has an increasing pair.
 pub trait Wqo {
     /// Whether `self` is below or equivalent to `other`.
     fn leq(&self, other: &Self) -> bool;
-}
-
-/// A finitely branching transition system whose successors can be computed.
-pub trait System {
-    /// A state of the system.
-    type Config: Clone + Eq + Hash + Debug;
-    /// What tells one step from another.
-    type Step: Clone + PartialEq + Debug;
-
-    /// Every step from `config`, with the configuration that it leads to. A successor that cannot
-    /// be represented is an [`Overflow`], and must never be left out.
-    fn successors(
-        &self,
-        config: &Self::Config,
-    ) -> impl Iterator<Item = Result<(Self::Step, Self::Config), Overflow>>;
-
-    /// Whether a maximal run may end in `config`. By default that is where no step is enabled.
-    fn is_dead_end(&self, config: &Self::Config) -> bool {
-        self.successors(config).next().is_none()
-    }
-
-    /// The bytes that `config` owns on the heap, so that a memory limit can count them.
-    fn heap_size(&self, _config: &Self::Config) -> usize {
-        0
-    }
 }
 
 /// The promise that a system is monotone: if `s → t` and `s ≤ s'`, then `s' → t'` for some
@@ -73,18 +49,6 @@ pub trait LabelledPseudopredecessors: Labelled + WellStructured {
         all: &[Self::Config],
     ) -> Result<Vec<Self::Config>, Overflow>;
 }
-
-/// A count does not fit its type.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Overflow;
-
-impl fmt::Display for Overflow {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a count overflows")
-    }
-}
-
-impl std::error::Error for Overflow {}
 
 /// Why `fire` refuses a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

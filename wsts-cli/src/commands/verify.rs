@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde::Deserialize;
-use wsts_runtime::internal::{Certificate, Compiled, Meter, Property, Refusal};
+use wsts_runtime::internal::{Compiled, Meter, Property, Refusal};
 use wsts_runtime::{Limits, Reason, with_model};
 
 use super::title;
@@ -99,14 +99,14 @@ fn judge<K: Saved>(
     } else if entry.evidence.is_null() {
         return (Status::Unknown, "it was not decided".into());
     }
-    match Certificate::deserialize(&entry.evidence)
+    match K::Certificate::deserialize(&entry.evidence)
         .map(|evidence| property.confirm(system, evidence, &mut Meter::new(limits)))
     {
         Ok(Ok(answer)) if answer.outcome.as_str() == entry.verdict => {
             (Status::Success, entry.verdict.clone())
         }
         Ok(Ok(_)) => (Status::Violated, "the evidence shows the opposite verdict".into()),
-        Ok(Err(Refusal::Wrong(cause))) => (Status::Violated, cause.into()),
+        Ok(Err(Refusal::Wrong(cause))) => (Status::Violated, cause),
         Ok(Err(stopped)) => (Status::Unknown, Reason::from(stopped).to_string()),
         Err(error) => (Status::Violated, format!("the evidence is malformed: {error}")),
     }

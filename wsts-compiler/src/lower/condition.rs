@@ -1,7 +1,7 @@
 //! Conditions and patterns over counters.
 
 use wsts_runtime::counter::{self, BuildError, Builder, Counter};
-use wsts_runtime::internal::{self, Layout};
+use wsts_runtime::internal::{self, Layout, Targets};
 
 use crate::checked::{Condition, Model, Pattern, Term};
 use crate::syntax::{Relation, Type};

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub(crate) use channel::pattern as channel_pattern;
 pub(crate) use condition::Variables;
 use wsts_runtime::internal::timed::{Arcs, Timed};
-use wsts_runtime::internal::{AnyModel, Compiled, Kind, Property};
+use wsts_runtime::internal::{AnyModel, Classic, Compiled, Property};
 
 use crate::checked::{Body, Model, Pattern, Start};
 use crate::diagnostic::{Diagnostics, Reported};
@@ -40,7 +40,7 @@ pub(crate) fn lower(model: &Model, errors: &mut Diagnostics) -> Result<AnyModel,
     compiled(model, Timed::new(net, arcs.collect()), start, target, errors).map(AnyModel::Timed)
 }
 
-fn compiled<K: Kind>(
+fn compiled<K: Classic>(
     model: &Model,
     system: K,
     start: impl Fn(&Start) -> K::Start,

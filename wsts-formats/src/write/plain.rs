@@ -1,7 +1,7 @@
 //! Transitions in the form that the formats share: no sums in tests, no choices and no copies.
 
 use wsts_runtime::counter::Config;
-use wsts_runtime::internal::{Net, Pattern, Sum, Transition};
+use wsts_runtime::internal::{Net, Pattern, Sum, Transition, minimal};
 
 /// Counters with their greatest count.
 type Upper = Vec<(u32, u32)>;
@@ -37,7 +37,7 @@ pub(super) fn alternatives(
         upper.dedup_by_key(|bound| bound.0);
         Ok((least, upper))
     };
-    net.minimal(pattern).ok_or("has too many cases")?.into_iter().map(with_uppers).collect()
+    minimal(net, pattern).ok_or("has too many cases")?.into_iter().map(with_uppers).collect()
 }
 
 pub(super) fn transitions(net: &Net) -> Result<Vec<Plain<'_>>, String> {

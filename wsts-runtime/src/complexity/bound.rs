@@ -5,13 +5,14 @@ use std::fmt;
 use num_bigint::BigUint;
 
 use super::{Control, Ordinal, Value, length_bound, types};
-use crate::channel::Channels;
-use crate::claim::Goal;
-use crate::counter::net::{Move, Net, Pattern, Start, find_move};
-use crate::model::{Compiled, Kind};
-use crate::timed::Timed;
-use crate::typed::Typed;
+use crate::generated::Typed;
+use crate::model::{Compiled, Kind, ModelRef};
 use crate::{Limits, Model};
+use wsts_checker::Goal;
+use wsts_checker::channel::Channels;
+use wsts_checker::classic::Classic;
+use wsts_checker::net::{Move, Net, Pattern, Start, find_move};
+use wsts_checker::timed::Timed;
 
 /// The complexity of coverability for a kind of model, as the paper's section 5 gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +83,11 @@ impl Bound {
 
     #[doc(hidden)]
     pub fn of_compiled<K: Kind>(model: &Compiled<K>) -> Self {
-        K::bound(model)
+        match K::classify(model) {
+            ModelRef::Net(model) => of_net(model),
+            ModelRef::Channels(model) => of_channels(model),
+            ModelRef::Timed(model) => of_timed(model),
+        }
     }
 }
 
@@ -143,7 +148,7 @@ fn controls(net: &Net) -> [Control; 2] {
     ]
 }
 
-pub(crate) fn of_net(model: &Compiled<Net>) -> Bound {
+fn of_net(model: &Compiled<Net>) -> Bound {
     let net = &*model.system;
     let ([successors, pseudopredecessors], variables) = (controls(net), &net.layout.variables);
     let class = match (net.zero_test(), net.transitions.iter().any(|t| t.flow != 0)) {
@@ -185,7 +190,7 @@ pub(crate) fn of_net(model: &Compiled<Net>) -> Bound {
     Bound { class, order_type, witnesses: witnesses.collect(), successors, pseudopredecessors }
 }
 
-pub(crate) fn of_channels(model: &Compiled<Channels>) -> Bound {
+fn of_channels(model: &Compiled<Channels>) -> Bound {
     let Channels { processes, channels, .. } = &*model.system;
     let is_lossy = channels.iter().all(|channel| channel.lossy);
     let states: BigUint =
@@ -221,8 +226,8 @@ pub(crate) fn of_channels(model: &Compiled<Channels>) -> Bound {
     }
 }
 
-pub(crate) fn of_timed(model: &Compiled<Timed>) -> Bound {
-    let most = |count: fn(&crate::timed::Arcs) -> usize| {
+fn of_timed(model: &Compiled<Timed>) -> Bound {
+    let most = |count: fn(&wsts_checker::timed::Arcs) -> usize| {
         Control::affine(1, model.system.arcs.iter().map(count).fold(1, usize::max) as u64)
     };
     let (successors, pseudopredecessors) =

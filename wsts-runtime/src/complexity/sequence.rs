@@ -6,7 +6,8 @@ use super::{Control, Ordinal, Value, cichon};
 use crate::limits::{Meter, Stop};
 use crate::order::Normed;
 use crate::store::Store;
-use crate::{Limits, Reason, Wqo, split};
+use crate::{Limits, Reason, Wqo};
+use wsts_checker::split;
 
 /// Whether no element of `sequence` is below a later one.
 pub fn is_bad<T: Wqo>(sequence: &[T]) -> bool {

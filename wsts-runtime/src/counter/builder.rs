@@ -1,37 +1,13 @@
 //! Making a counter system at run time.
 
 use std::fmt;
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
-use super::System;
 use super::condition::Condition;
-use super::config::{Config, MAX_COUNT, OMEGA};
-use super::lower::Lowering;
-use super::net::{self, Layout, Net};
-
-/// A counter of the [`Builder`] that made it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Counter(#[doc(hidden)] pub u32);
-
-/// A finite shared variable of the [`Builder`] that made it. Its values count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Variable {
-    pub(crate) first: u32,
-    pub(crate) values: u32,
-}
-
-impl Variable {
-    pub(crate) fn counters(self) -> Range<u32> {
-        self.first..self.first + self.values
-    }
-
-    /// The counter that holds a token while the variable has this value.
-    #[doc(hidden)]
-    pub fn counter(self, value: u32) -> u32 {
-        self.first + value
-    }
-}
+use super::lower::{Lowering, expect_counter, expect_variable};
+use super::{Counter, System, Variable};
+use wsts_checker::net::{self, Config, Layout, MAX_COUNT, Net, OMEGA};
 
 /// Why a system, a start or a target cannot be built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -219,7 +195,7 @@ impl Start {
         let mut seen = foldhash::HashSet::default();
         for &(counter, least, most) in self.ranges.iter().rev().filter(|range| seen.insert(range.0))
         {
-            layout.expect_counter(counter)?;
+            expect_counter(layout, counter)?;
             if least > MAX_COUNT.into() || most > Some(MAX_COUNT.into()) {
                 return Err(BuildError::Overflow);
             } else if most.is_some_and(|most| most < least as i64) {
@@ -229,7 +205,7 @@ impl Start {
             high.push((counter, most.map_or(OMEGA, |most| most as u32)));
         }
         for &(variable, value) in &self.values {
-            layout.expect_variable(variable)?;
+            expect_variable(layout, variable)?;
             (value < variable.values).then_some(()).ok_or(BuildError::OutOfRange)?;
             low.push((variable.counter(value), 1));
             high.push((variable.counter(value), 1));

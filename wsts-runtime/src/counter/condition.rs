@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
-use super::builder::{BuildError, Counter, Variable};
-use super::net::{Pattern, Sum};
+use super::{BuildError, Counter, Variable};
+use wsts_checker::net::{Pattern, Sum};
 
 /// A test on a configuration. Combine tests with [`and`](Self::and), [`or`](Self::or) and `!`.
 #[derive(Clone, Debug)]

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::builder::{Assignment, BuildError, RouteDraft, Rule, Variable};
+use super::Variable;
+use super::builder::{Assignment, BuildError, RouteDraft, Rule};
 use super::condition::{Case, Condition};
-use super::config::{Config, OMEGA};
-use super::net::{Layout, Move, Net, Pattern, Route, Sum, Transition};
-use crate::split;
+use wsts_checker::net::{Config, Layout, Move, Net, OMEGA, Pattern, Route, Sum, Transition};
+use wsts_checker::split;
 
 /// A rule that sets variables gets one transition for each of their old values, which gives linear
 /// invariants and rankings the most to work with. Past this many, the other variables are set by
@@ -36,54 +36,67 @@ impl Default for Lowering {
     }
 }
 
-impl Layout {
-    pub(super) fn expect_counter(&self, counter: u32) -> Result<(), BuildError> {
-        let at = self.variables.partition_point(|variable| variable.first <= counter);
-        let is_value = at > 0 && self.variables[at - 1].counters().contains(&counter);
-        let is_plain = (counter as usize) < self.counters.len() && !is_value;
-        is_plain.then_some(()).ok_or(BuildError::Misplaced)
-    }
+pub(super) fn expect_counter(layout: &Layout, counter: u32) -> Result<(), BuildError> {
+    let at = layout.variables.partition_point(|variable| variable.first <= counter);
+    let is_value = at > 0 && layout.variables[at - 1].counters().contains(&counter);
+    let is_plain = (counter as usize) < layout.counters.len() && !is_value;
+    is_plain.then_some(()).ok_or(BuildError::Misplaced)
+}
 
-    pub(super) fn expect_variable(&self, variable: Variable) -> Result<(), BuildError> {
-        let found = self.variables.binary_search_by_key(&variable.first, |known| known.first);
-        let is_known = found.is_ok_and(|at| self.variables[at].values == variable.values);
-        is_known.then_some(()).ok_or(BuildError::Misplaced)
-    }
+pub(super) fn expect_variable(layout: &Layout, variable: Variable) -> Result<(), BuildError> {
+    let found = layout.variables.binary_search_by_key(&variable.first, |known| known.first);
+    let is_known = found.is_ok_and(|at| layout.variables[at].values == variable.values);
+    is_known.then_some(()).ok_or(BuildError::Misplaced)
+}
 
-    fn tokens(&self, entries: Vec<(u32, u32)>) -> Result<Config, BuildError> {
-        for &(counter, count) in &entries {
-            self.expect_counter(counter)?;
-            (count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
+fn tokens(layout: &Layout, entries: Vec<(u32, u32)>) -> Result<Config, BuildError> {
+    for &(counter, count) in &entries {
+        expect_counter(layout, counter)?;
+        (count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
+    }
+    Ok(Config::collect(entries)?)
+}
+
+fn cases(layout: &Layout, condition: &Condition) -> Result<Vec<Case>, BuildError> {
+    let cases = condition.cases()?;
+    for case in &cases {
+        for sum in case.counts.at_least.iter().chain(&case.counts.at_most) {
+            sum.counters.iter().try_for_each(|&counter| expect_counter(layout, counter))?;
+            (sum.count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
         }
-        Ok(Config::collect(entries)?)
-    }
-
-    fn cases(&self, condition: &Condition) -> Result<Vec<Case>, BuildError> {
-        let cases = condition.cases()?;
-        for case in &cases {
-            for sum in case.counts.at_least.iter().chain(&case.counts.at_most) {
-                sum.counters.iter().try_for_each(|&counter| self.expect_counter(counter))?;
-                (sum.count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
-            }
-            for (&first, passing) in &case.values {
-                let known = self.variables.iter().find(|known| known.first == first);
-                known
-                    .filter(|known| passing.end <= known.counters().end)
-                    .ok_or(BuildError::Misplaced)?;
-            }
+        for (&first, passing) in &case.values {
+            let known = layout.variables.iter().find(|known| known.first == first);
+            known
+                .filter(|known| passing.end <= known.counters().end)
+                .ok_or(BuildError::Misplaced)?;
         }
-        Ok(cases)
     }
+    Ok(cases)
+}
 
+/// The patterns of which one matches wherever `condition` holds.
+///
+/// # Errors
+/// If the condition is too complex, or is about another net.
+fn target(layout: &Layout, condition: &Condition) -> Result<Vec<Pattern>, BuildError> {
+    let cases = cases(layout, condition)?;
+    let size: usize = cases.iter().flat_map(|case| case.values.values().map(Range::len)).sum();
+    (size <= MAX_EXPANSION).then_some(()).ok_or(BuildError::TooComplex)?;
+    Ok(cases.into_iter().map(Case::into_pattern).collect())
+}
+
+/// Conditions as the targets of claims.
+pub trait Targets {
     /// The patterns of which one matches wherever `condition` holds.
     ///
     /// # Errors
     /// If the condition is too complex, or is about another net.
-    pub fn target(&self, condition: &Condition) -> Result<Vec<Pattern>, BuildError> {
-        let cases = self.cases(condition)?;
-        let size: usize = cases.iter().flat_map(|case| case.values.values().map(Range::len)).sum();
-        (size <= MAX_EXPANSION).then_some(()).ok_or(BuildError::TooComplex)?;
-        Ok(cases.into_iter().map(Case::into_pattern).collect())
+    fn target(&self, condition: &Condition) -> Result<Vec<Pattern>, BuildError>;
+}
+
+impl Targets for Layout {
+    fn target(&self, condition: &Condition) -> Result<Vec<Pattern>, BuildError> {
+        target(self, condition)
     }
 }
 
@@ -114,7 +127,7 @@ impl Lowering {
         partner: Option<u32>,
         rule: Rule,
     ) -> Result<(), BuildError> {
-        let (take, give) = (layout.tokens(rule.take)?, layout.tokens(rule.give)?);
+        let (take, give) = (tokens(layout, rule.take)?, tokens(layout, rule.give)?);
         let flow = rule.routes.map_or(Ok(0), |drafts| self.routes(layout, drafts))?;
         let base =
             Transition { rule: number, partner, tests: Pattern::default(), take, flow, give };
@@ -123,11 +136,11 @@ impl Lowering {
             return Ok(());
         }
         for assignment in &rule.assignments {
-            layout.expect_variable(assignment.target)?;
-            assignment.source.map_or(Ok(()), |source| layout.expect_variable(source))?;
+            expect_variable(layout, assignment.target)?;
+            assignment.source.map_or(Ok(()), |source| expect_variable(layout, source))?;
         }
         let before = self.transitions.len();
-        let cases = layout.cases(&rule.condition);
+        let cases = cases(layout, &rule.condition);
         let added =
             cases?.into_iter().try_for_each(|case| self.case(&base, case, &rule.assignments));
         let added =
@@ -243,19 +256,19 @@ impl Lowering {
         let mut moves = Vec::new();
         for drafts in by_source.chunk_by(|a, b| a.from == b.from) {
             let from = drafts[0].from;
-            layout.expect_counter(from)?;
+            expect_counter(layout, from)?;
             let closed =
                 drafts.iter().fold(Condition::TRUE, |all, draft| all.and(!draft.when.clone()));
             let stay = RouteDraft { from, to: vec![(from, 1)], when: closed, rule: None };
             let mut routes = Vec::new();
             for draft in drafts.iter().copied().chain([&stay]) {
-                for case in layout.cases(&draft.when)? {
+                for case in cases(layout, &draft.when)? {
                     (case.counts == Pattern::default())
                         .then_some(())
                         .ok_or(BuildError::Misplaced)?;
                     self.grow(case.values.values().map(Range::len).sum())?;
                     let (to, when) =
-                        (layout.tokens(draft.to.clone())?, case.into_pattern().at_least);
+                        (tokens(layout, draft.to.clone())?, case.into_pattern().at_least);
                     routes.push(Route { to, when, rule: draft.rule });
                 }
             }

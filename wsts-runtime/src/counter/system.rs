@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::net::Net;
-use super::{BuildError, Condition, Config, Counter, Start, Step, Variable};
-use crate::model::{Kind, Property};
+use super::lower::Targets;
+use super::{BuildError, Condition, Config, Start, Step};
+use crate::display::Show;
+use crate::model::Property;
 use crate::{Claim, Limits, Overflow, Verdict};
+use wsts_checker::Checkable;
+use wsts_checker::net::Net;
 
 /// A counter system from a [`Builder`](super::Builder). Cloning it is cheap.
 ///
@@ -70,20 +73,5 @@ impl crate::System for System {
 
     fn heap_size(&self, config: &Config) -> usize {
         config.bytes()
-    }
-}
-
-impl Config {
-    /// The count of `counter`.
-    #[must_use]
-    pub fn count(&self, counter: Counter) -> u32 {
-        self.get(counter.0)
-    }
-
-    /// The number of the value of `variable`, if it is one of this configuration's system.
-    #[must_use]
-    pub fn value(&self, variable: Variable) -> Option<u32> {
-        let counter = self.counters().find(|counter| variable.counters().contains(counter))?;
-        Some(counter - variable.first)
     }
 }

@@ -82,3 +82,10 @@ macro_rules! tuples {
 }
 
 tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));
+
+impl Wqo for wsts_checker::net::Config {
+    #[inline]
+    fn leq(&self, other: &Self) -> bool {
+        Self::leq(self, other)
+    }
+}

@@ -2,8 +2,9 @@
 
 use super::Normed;
 use super::basic::order;
-use super::embed::{is_matched, is_subword};
+use super::embed::is_matched;
 use crate::Wqo;
+use wsts_checker::embed::is_subword;
 
 /// A sequence, below those that have it as a scattered subword, letter below letter.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

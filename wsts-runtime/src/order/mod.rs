@@ -21,7 +21,6 @@ mod upward;
 
 pub use basic::{Finite, Sum};
 pub use collections::{Majoring, Multiset, Tree, Word};
-pub(crate) use embed::{is_priority_embedded, is_submultiset, is_subword};
 pub use laws::{
     BrokenLaw, check_monotone, check_order, check_pseudopredecessors, check_strictly_monotone,
 };

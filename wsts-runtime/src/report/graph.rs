@@ -5,10 +5,10 @@ use std::fmt;
 
 use super::{escaped, svg};
 use crate::Model;
-use crate::counter::net::Net;
-use crate::diagram::{self, Edge, Node};
+use crate::display::{self as diagram, Edge, Names, Node};
+use crate::generated::Typed;
 use crate::model::{Compiled, Kind};
-use crate::typed::Typed;
+use wsts_checker::net::Net;
 
 /// The most nodes and arrows, together, that are laid out as SVG.
 const MAX_SIZE: usize = 250;

@@ -1,8 +1,9 @@
 //! The report. All text is in the markup, and the script only moves classes around.
 
 use super::{Diagram, markup};
-use crate::model::{Answer, Compiled, Kind};
-use crate::typed::Typed;
+use crate::decide::Answer;
+use crate::generated::Typed;
+use crate::model::{Compiled, Kind};
 use crate::{Limits, Model, Outcome};
 
 /// The most steps of a run that are shown. A longer one loses its middle.

@@ -11,7 +11,7 @@ pub use html::Report;
 /// `text` with nothing that a terminal would obey, and with each of `special` escaped.
 fn escaped(text: &str, special: impl Fn(char) -> Option<String>) -> String {
     let mut out = String::new();
-    for c in text.chars().map(|c| if crate::run::is_control(c) { '\u{FFFD}' } else { c }) {
+    for c in text.chars().map(|c| if crate::display::is_control(c) { '\u{FFFD}' } else { c }) {
         match special(c) {
             Some(escape) => out += &escape,
             None => out.push(c),

@@ -1,0 +1,116 @@
+//! The one path from a question to a verdict: a search proposes, and the checker confirms.
+
+use std::sync::Arc;
+
+use wsts_checker::replay::refutes;
+use wsts_checker::{Checkable, Goal, Refusal};
+
+use crate::display::{PRINTED_ROWS, Trace, trace};
+use crate::limits::Meter;
+use crate::model::{Kind, Property};
+use crate::run::RunOf;
+use crate::search::Found;
+use crate::search::explicit::{Walk, Walked};
+use crate::{Limits, Outcome, Proof, ProofKind, Reason, Verdict};
+
+/// An outcome, with the certificate that the checker confirmed.
+pub struct Answer<K: Checkable> {
+    /// Holds, violated, or unknown with its reason.
+    pub outcome: Outcome,
+    /// `None` exactly where the outcome is unknown.
+    pub certificate: Option<K::Certificate>,
+    /// The run that the checker replayed, if the certificate is one.
+    pub run: Option<RunOf<K>>,
+    /// The engine that found the certificate. Empty if none did.
+    pub engine: &'static str,
+    /// The work of the search.
+    pub work: u64,
+}
+
+impl<K: Kind> Property<K> {
+    /// Searches, and has the checker confirm what is found.
+    pub fn check(&self, model: &K, limits: &Limits) -> Answer<K> {
+        let meter = Meter::new(limits);
+        let found = model.search(&self.start, &self.claim, &meter);
+        let work = meter.total();
+        let answer = found.and_then(|Found { certificate, engine }| {
+            let answer = self.confirm(model, certificate, &mut meter.for_checking())?;
+            Ok(Answer { engine, work, ..answer })
+        });
+        answer.unwrap_or_else(|reason: Reason| Answer {
+            outcome: Outcome::Unknown(reason),
+            certificate: None,
+            run: None,
+            engine: "",
+            work,
+        })
+    }
+
+    /// What `certificate` shows about this property. Nothing else makes a model's outcome *holds*
+    /// or *violated*.
+    ///
+    /// # Errors
+    /// If it shows nothing.
+    pub fn confirm(
+        &self,
+        model: &K,
+        certificate: K::Certificate,
+        meter: &mut Meter,
+    ) -> Result<Answer<K>, Refusal> {
+        let confirmed =
+            wsts_checker::confirm(model, &self.start, &self.claim, &certificate, meter)?;
+        Ok(Answer {
+            outcome: if confirmed.holds { Outcome::Holds } else { Outcome::Violated },
+            certificate: Some(certificate),
+            run: confirmed.run.map(Into::into),
+            engine: "",
+            work: 0,
+        })
+    }
+
+    /// The verdict, over the model's own configurations and steps.
+    pub(crate) fn verdict(&self, model: &Arc<K>, limits: &Limits) -> Verdict<K::Config, K::Step> {
+        let answer = self.check(model, limits);
+        let table = answer.trace(model, PRINTED_ROWS).map(|table| table.to_string());
+        let proof = answer.certificate.and_then(|certificate| self.proof(model, certificate));
+        let bare = Verdict::bare(&self.name, answer.outcome, answer.work);
+        Verdict { run: answer.run, proof, table: table.unwrap_or_default(), ..bare }
+    }
+
+    /// A confirmed certificate as users see it, unless it is a run.
+    fn proof(&self, model: &Arc<K>, certificate: K::Certificate) -> Option<Proof<K::Config>> {
+        let (kind, lines) = model.explain(&self.start, &certificate)?;
+        let mut proof = Proof { kind, lines, configs: Vec::new(), invariant: None };
+        if kind == ProofKind::Invariant {
+            let model = model.clone();
+            let start = self.start.clone();
+            let allows = move |config: &K::Config| model.allows(&start, &certificate, config);
+            proof.invariant = Some(Arc::new(allows));
+        } else {
+            proof.configs = K::exhausted(certificate);
+        }
+        Some(proof)
+    }
+}
+
+impl<K: Kind> Answer<K> {
+    /// The run in the model's names, with at most about `most` rows.
+    pub fn trace(&self, model: &K, most: usize) -> Option<Trace> {
+        self.run.as_ref().map(|run| trace(model, run, most))
+    }
+
+    /// The proof in the model's names.
+    pub fn explain(&self, model: &K, start: &K::Start) -> Option<(ProofKind, Vec<String>)> {
+        model.explain(start, self.certificate.as_ref()?)
+    }
+}
+
+/// A checked run that shows infinitely many configurations from `initial`, if `work` finds one.
+pub fn growth<K: Kind>(model: &K, initial: &K::Config, work: u64) -> Option<RunOf<K>> {
+    let goal = Goal::<fn(&K::Config) -> bool>::Bounded;
+    let walk = Walk::new(model, std::iter::once(initial.clone()), goal);
+    let Ok(Walked::Run(run)) = walk.finish(&mut Meter::new(&Limits::none().work(work))) else {
+        return None;
+    };
+    refutes(model, &run.initial, &run.steps, run.ending, &goal).is_ok().then_some(run)
+}

@@ -1,0 +1,102 @@
+//! Configurations, steps, runs and proofs in the user's names.
+
+mod channel;
+mod diagram;
+mod net;
+mod run;
+mod timed;
+
+pub use diagram::{Diagram, Edge, Node};
+pub use net::Names;
+pub use run::{PRINTED_ROWS, Row, Trace, is_control, write_config};
+use wsts_checker::Checkable;
+use wsts_checker::classic::Certificate;
+use wsts_checker::net::Net;
+
+use crate::ProofKind;
+use crate::run::RunOf;
+
+/// A kind of model that can be put into words. No verdict depends on any of this.
+pub trait Show: Checkable {
+    /// `config` as one line.
+    fn show_config(&self, config: &Self::Config) -> String;
+
+    /// `step`, as it is taken from `before`.
+    fn show_step(&self, before: &Self::Config, step: &Self::Step) -> String;
+
+    /// The numbers of the rules that take part in `step`, the active one first.
+    fn rules(&self, before: &Self::Config, step: &Self::Step) -> Vec<u32>;
+
+    /// Each part of `config` that is not empty, with its value.
+    fn cells(&self, config: &Self::Config) -> Vec<(String, String)>;
+
+    /// The occupied locations or places, numbered through the whole model, with their counts.
+    fn load(&self, config: &Self::Config) -> Vec<(u32, u32)>;
+
+    /// The names of what can grow: locations, places or channels. A helper has no name.
+    fn gauges(&self) -> Vec<String>;
+
+    /// Calls `each` with the number of a gauge and its count, for all that are not 0.
+    fn measure(&self, config: &Self::Config, each: &mut dyn FnMut(usize, u32));
+
+    /// The net, for the kinds that have one.
+    fn net(&self) -> Option<&Net> {
+        None
+    }
+
+    /// The form and the lines of a confirmed proof. `None` for a run.
+    fn explain(
+        &self,
+        start: &Self::Start,
+        certificate: &Self::Certificate,
+    ) -> Option<(ProofKind, Vec<String>)>;
+
+    /// Whether `config` is in the invariant that `certificate` is. True if it is none.
+    fn allows(
+        &self,
+        start: &Self::Start,
+        certificate: &Self::Certificate,
+        config: &Self::Config,
+    ) -> bool;
+
+    /// The configurations that `certificate` lists, if it is a finite set.
+    fn exhausted(certificate: Self::Certificate) -> Vec<Self::Config>;
+}
+
+/// `run` in the model's names, with at most about `most` rows.
+pub fn trace<K: Show>(model: &K, run: &RunOf<K>, most: usize) -> Trace {
+    let step = |before: &K::Config, step: &K::Step| model.show_step(before, step);
+    run.trace(most, step, |config| model.show_config(config))
+}
+
+/// [`Show::explain`] for a classic kind, whose symbolic proofs `symbolic` explains.
+fn explain_classic<C, S, P>(
+    certificate: &Certificate<C, S, P>,
+    symbolic: impl FnOnce(&P) -> (ProofKind, Vec<String>),
+) -> Option<(ProofKind, Vec<String>)> {
+    match certificate {
+        Certificate::Run { .. } => None,
+        Certificate::Finite(all) => {
+            Some((ProofKind::Finite, vec![all_explored(all.len(), "configurations")]))
+        }
+        Certificate::Proof(proof) => Some(symbolic(proof)),
+    }
+}
+
+/// [`Show::exhausted`] for a classic kind.
+fn exhausted_classic<C, S, P>(certificate: Certificate<C, S, P>) -> Vec<C> {
+    if let Certificate::Finite(all) = certificate { all } else { Vec::new() }
+}
+
+/// The line that describes a finite proof over `count` of these `things`.
+pub(crate) fn all_explored(count: usize, things: &str) -> String {
+    format!("all {count} {things} that matter were explored")
+}
+
+/// One line for each of the first items, and a count of the rest.
+pub(crate) fn listing(lead: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    const SHOWN: usize = 40;
+    let more = items.len().checked_sub(SHOWN).filter(|&more| more > 0);
+    let lines = items.take(SHOWN).map(|item| format!("{lead} {item}"));
+    lines.chain(more.map(|more| format!("… and {more} more like these"))).collect()
+}

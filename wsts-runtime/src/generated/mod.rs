@@ -1,0 +1,262 @@
+//! What generated code is built from, and the bridge between its types and the engines.
+
+mod counts;
+mod impls;
+mod queues;
+mod tokens;
+
+use std::sync::{Arc, OnceLock};
+pub use std::{fmt, iter::Iterator};
+
+pub use counts::{Counts, choose, find_step, labels, pack, pseudopredecessors, unpack};
+pub use queues::{embeds, is_dead_end, predecessors, receive};
+pub use tokens::{Tokens, successors as timed_successors};
+
+use crate::display::Show;
+pub use crate::model::Compiled;
+use crate::model::Kind;
+use crate::wire::Wire;
+pub use crate::{__counts as counts, __named as named, Labelled, LabelledPseudopredecessors};
+use crate::{Limits, Outcome, Proof, Reason, Run, StepError};
+pub use crate::{
+    Overflow, Pseudopredecessors, StrictlyMonotone, System, Verdict, WellStructured, Wqo,
+};
+#[cfg(feature = "serde")]
+pub use serde;
+use wsts_checker::Checkable;
+pub use wsts_checker::channel::{Channels, Config as ChannelConfig};
+pub use wsts_checker::net::Net;
+pub use wsts_checker::timed::{Config as TimedConfig, Timed};
+
+/// The names that a generated module uses, whatever the prelude of its crate.
+pub mod prelude {
+    pub use std::collections::VecDeque;
+    pub use std::ops::{Index, IndexMut};
+    pub use std::prelude::v1::{
+        Clone, Copy, Default, Eq, Err, From, IntoIterator, Iterator, None, Ok, Option, Ord,
+        PartialEq, PartialOrd, Result, Some, Vec,
+    };
+
+    pub use crate::{Age, Overflow, StepError};
+}
+
+/// A system that a macro generated, with its properties.
+pub trait Model: System<Config: Typed<Step = Self::Step>> {
+    /// The name of the model.
+    const NAME: &'static str;
+    /// The names of its properties, in order.
+    const PROPERTIES: &'static [&'static str];
+
+    /// The smallest configuration of `init`, if the model has one.
+    #[must_use]
+    fn initial() -> Option<Self::Config> {
+        let model = Self::Config::model();
+        model.system.starts(model.init.as_ref()?).next().map(|raw| Typed::lift(&raw))
+    }
+
+    /// Decides the property of this name, if there is one, under limits of your own.
+    #[must_use]
+    fn check(property: &str, limits: &Limits) -> Option<Verdict<Self::Config, Self::Step>> {
+        Self::PROPERTIES.iter().position(|name| *name == property).map(|at| check_with(at, limits))
+    }
+}
+
+pub type Text = &'static str;
+pub type Found<C> = Result<Vec<C>, Overflow>;
+pub type Successor<C> = Result<(<C as Typed>::Step, C), Overflow>;
+pub type Raw<C> = <<C as Typed>::Kind as System>::Config;
+pub type RawStep<C> = <<C as Typed>::Kind as System>::Step;
+
+/// A generated configuration, which stands for one of a compiled model.
+pub trait Typed: Clone + 'static {
+    type Kind: Kind;
+    type Step: Copy;
+
+    fn model() -> &'static Compiled<Self::Kind>;
+    fn lift(raw: &Raw<Self>) -> Self;
+    /// `None` if a count or a variable is out of range.
+    fn lower(&self) -> Option<Raw<Self>>;
+    /// The step from here to `after` that `step` is from `raw`.
+    fn lift_step(&self, raw: &Raw<Self>, step: &RawStep<Self>, after: &Self) -> Option<Self::Step>;
+}
+
+/// A model that is decoded when it is first needed.
+pub struct Lazy<K: Kind>(&'static str, OnceLock<Compiled<K>>);
+
+impl<K: Kind> Lazy<K> {
+    pub const fn new(text: &'static str) -> Self {
+        Self(text, OnceLock::new())
+    }
+
+    /// # Panics
+    /// If the text is not from the compiler of this release, which Cargo rules out.
+    pub fn get(&self) -> &Compiled<K> {
+        self.1.get_or_init(|| {
+            Compiled::decode(self.0).expect("the macro and the runtime are of one release")
+        })
+    }
+}
+
+/// Decides the property of this number under the default limits.
+pub fn check<C: Typed>(property: usize) -> Verdict<C, C::Step> {
+    check_with(property, &Limits::default())
+}
+
+pub fn check_all<C: Typed>() -> Vec<Verdict<C, C::Step>> {
+    (0..C::model().properties.len()).map(check).collect()
+}
+
+fn check_with<C: Typed>(property: usize, limits: &Limits) -> Verdict<C, C::Step> {
+    let model = C::model();
+    let Verdict { property, outcome, run, proof, work, table } =
+        model.properties[property].verdict(&model.system, limits);
+    let Ok(run) = run.map(|run| lift_run::<C>(&run).ok_or(())).transpose() else {
+        let reason = Reason::Internal("the generated code does not take a step of the run".into());
+        return Verdict::bare(&property, Outcome::Unknown(reason), work);
+    };
+    let proof = proof.map(|Proof { kind, lines, configs, invariant }| Proof {
+        kind,
+        lines,
+        configs: configs.iter().map(C::lift).collect(),
+        invariant: invariant.map(|allows| {
+            Arc::new(move |config: &C| config.lower().is_none_or(|raw| allows(&raw))) as _
+        }),
+    });
+    Verdict { property, outcome, run, proof, work, table }
+}
+
+fn lift_run<C: Typed>(raw: &Run<Raw<C>, RawStep<C>>) -> Option<Run<C, C::Step>> {
+    let mut run = Run::new(C::lift(&raw.initial), raw.ending);
+    for repeat in &raw.repeats {
+        run.repeats.push(crate::Repeat::new(
+            repeat.steps.clone(),
+            repeat.times,
+            C::lift(&repeat.last_round_from),
+        ));
+    }
+    for (at, (step, after)) in raw.steps.iter().enumerate() {
+        let after = C::lift(after);
+        run.steps.push((run.before(at).lift_step(raw.before(at), step, &after)?, after));
+    }
+    Some(run)
+}
+
+/// Prints a configuration as its model does.
+///
+/// # Errors
+/// If `f` fails.
+pub fn show<C: Typed + fmt::Debug>(config: &C, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match config.lower() {
+        Some(raw) => f.pad(&C::model().system.show_config(&raw)),
+        None => write!(f, "{config:?}"),
+    }
+}
+
+/// A generated enum without fields.
+pub trait Named: Copy + 'static {
+    const VALUES: &'static [Self];
+    const NAMES: &'static [&'static str];
+
+    fn index(self) -> usize;
+
+    fn text(self) -> &'static str {
+        Self::NAMES[self.index()]
+    }
+}
+
+/// The variant of this number.
+pub fn variant<N: Named>(number: &u32) -> N {
+    N::VALUES[*number as usize]
+}
+
+/// # Errors
+/// Unless `location` is one of `sources`.
+#[inline]
+pub fn among<L: Named>(location: L, sources: &[L]) -> Result<(), StepError> {
+    require(
+        sources.iter().any(|source| source.index() == location.index()),
+        StepError::Source(location.text()),
+    )
+}
+
+/// How to fill in the choices of a broadcast's receivers.
+#[derive(Clone, Copy)]
+pub enum Choose<'a> {
+    First,
+    Next,
+    /// As many as this says go from one location to another, or away.
+    Like(&'a dyn Fn(usize, Option<usize>) -> u32),
+}
+
+/// A generated configuration whose steps can be listed.
+pub trait Rules: Typed {
+    const RULES: usize;
+
+    /// One of the steps that `rule` may have here, or `None` after the last.
+    fn candidate(&self, rule: usize, nth: usize) -> Option<Self::Step>;
+    fn apply(&self, step: Self::Step) -> Result<Self, StepError>;
+
+    /// Changes the choices in `step`. False if there is no next one.
+    #[inline]
+    fn choose(&self, _step: &mut Self::Step, _how: Choose<'_>) -> bool {
+        false
+    }
+}
+
+/// The enabled steps of `config`, each with its result.
+#[inline]
+pub fn successors<C: Rules>(config: C) -> impl Iterator<Item = Result<(C::Step, C), Overflow>> {
+    let (mut rule, mut nth, mut last) = (0, 0, None);
+    std::iter::from_fn(move || {
+        while rule < C::RULES {
+            let again = last
+                .take()
+                .and_then(|mut step| config.choose(&mut step, Choose::Next).then_some(step));
+            let step = again.or_else(|| {
+                let mut step = config.candidate(rule, nth)?;
+                config.choose(&mut step, Choose::First);
+                nth += 1;
+                Some(step)
+            });
+            match step.map(|step| (step, config.apply(step))) {
+                Some((step, Ok(next))) => return Some(Ok((*last.insert(step), next))),
+                Some((_, Err(StepError::Overflow))) => return Some(Err(Overflow)),
+                Some(_) => {}
+                None => (rule, nth) = (rule + 1, 0),
+            }
+        }
+        None
+    })
+}
+
+#[inline]
+fn require(condition: bool, error: StepError) -> Result<(), StepError> {
+    if condition { Ok(()) } else { Err(error) }
+}
+
+/// The new value of a variable.
+///
+/// # Errors
+/// If it is out of range, which it is only if an old value was.
+#[inline]
+pub fn assign<T: TryFrom<i64>>(value: i64, low: i64, high: i64) -> Result<T, StepError> {
+    T::try_from(value).ok().filter(|_| (low..=high).contains(&value)).ok_or(StepError::Overflow)
+}
+
+/// Serde for arrays of any length.
+#[cfg(feature = "serde")]
+pub mod array {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+
+    pub fn serialize<S: Serializer, T: Serialize>(array: &[T], out: S) -> Result<S::Ok, S::Error> {
+        array.serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de>, const N: usize>(
+        input: D,
+    ) -> Result<[T; N], D::Error> {
+        Vec::deserialize(input)?
+            .try_into()
+            .map_err(|all: Vec<T>| D::Error::invalid_length(all.len(), &"one item for each choice"))
+    }
+}
