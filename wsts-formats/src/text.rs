@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use crate::Problem;
+use crate::problem::quoted;
 
 /// The largest file, in MiB.
 const MAX_MIB: u64 = 256;
@@ -33,38 +34,58 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Problem> {
         return Err(Problem::new(0..0, "this is a binary file, not text"));
     }
     text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    // DOS ends a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1A}').len());
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n");
+        text = text.replace('\r', "\n");
+    }
+    Ok(text)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Problem> {
     let (pairs, rest) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>();
-    text.ok()
-        .filter(|_| rest.is_empty())
-        .ok_or(Problem::new(0..0, "this is binary, or UTF-16 that is damaged or cut short"))
+    match char::decode_utf16(pairs.iter().copied().map(unit)).collect() {
+        Ok(text) if rest.is_empty() => Ok(text),
+        _ => Err(Problem::new(0..0, "this is binary, or UTF-16 that is damaged or cut short")),
+    }
 }
 
 fn legacy(bytes: &[u8]) -> Result<String, Problem> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let latin: String = bytes.iter().map(|&byte| char::from(byte)).collect();
-    let declaration = latin.strip_prefix("<?xml").and_then(|rest| rest.split_once("?>"));
-    let name =
-        declaration.and_then(|(head, _)| head.split_once("encoding")?.1.split(['"', '\'']).nth(1));
-    let is_latin = |name: &&str| {
-        ["utf-8", "iso-8859-1", "latin1", "us-ascii"]
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(name))
-    };
-    let Some(name) = name.filter(|name| !is_latin(name)) else { return Ok(latin) };
+    let name = declared_encoding(bytes).unwrap_or("utf-8");
+    match name.to_ascii_lowercase().as_str() {
+        "utf-8" | "utf8" | "us-ascii" => return Ok(mixed(bytes)),
+        "iso-8859-1" | "latin1" => return Ok(latin1(bytes).collect()),
+        _ => {}
+    }
     #[cfg(feature = "encodings")]
     if let Some(encoding) = encoding_rs::Encoding::for_label(name.as_bytes())
         && let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes)
     {
         return Ok(text.into_owned());
     }
-    Err(Problem::new(
-        0..0,
-        format!("this cannot be read in its encoding {}: save it as UTF-8", crate::quoted(name)),
-    ))
+    let message = format!("this cannot be read in its encoding {}: save it as UTF-8", quoted(name));
+    Err(Problem::new(0..0, message))
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&str> {
+    let readable = bytes.utf8_chunks().next()?.valid();
+    let (declaration, _) = readable.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    let (_, value) = declaration.split_once("encoding")?;
+    value.split(['"', '\'']).nth(1)
+}
+
+fn latin1(bytes: &[u8]) -> impl Iterator<Item = char> {
+    bytes.iter().copied().map(char::from)
+}
+
+/// UTF-8 wherever it is valid and Latin-1 elsewhere, so that a stray byte garbles no name.
+fn mixed(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(latin1(chunk.invalid()));
+    }
+    text
 }

@@ -1,313 +1,285 @@
 //! Place/transition nets in PNML, in the dialects of the common editors.
+//!
+//! One pass reads the nodes and arcs into a [`Graph`]. Every other element and attribute goes to
+//! [`Extras`], which skips it, warns of it or refuses it. Nothing is passed over unseen.
 
-mod xml;
+mod extras;
+mod graph;
+mod label;
+mod number;
+mod vocabulary;
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
 
-use foldhash::HashMap;
-use roxmltree::Node;
-use wsts_runtime::counter::{self, BuildError, Builder, Condition, Counter, Rule};
-use xml::{COLOURED, child, label, number, problem};
+use extras::Extras;
+use graph::{ArcType, Graph};
+use number::TokenClasses;
+use vocabulary::Owner;
 
-use crate::{Import, Problem, quoted};
+use crate::petri::Place;
+use crate::problem::quoted;
+use crate::xml::{self, Attribute, Element};
+use crate::{Import, Problem};
 
 const TIMED: &str =
     "this is a timed net, which is never read as an untimed one: write it with `timed net`";
+const COLOURED: &str = "this is a coloured net: unfold it to a place/transition net first";
 
-#[derive(Clone, Copy)]
-enum Item<'a> {
-    Place(usize),
-    Transition(usize),
-    Reference(&'a str),
+struct Reader<'a> {
+    xml: xml::Reader<'a>,
+    graph: Graph,
+    extras: Extras,
+    classes: TokenClasses,
+    /// The start tag of the net, once it is seen.
+    net: Option<std::ops::Range<usize>>,
 }
 
-/// All arcs between one transition and one place.
+/// A value of a node, which editors write as an attribute or as an element.
 #[derive(Default)]
-struct Link {
-    take: u64,
-    give: u64,
-    /// The place must have fewer tokens than this.
-    below: Option<u32>,
-    resets: bool,
+struct Field<'a> {
+    attribute: Option<Cow<'a, str>>,
+    element: Option<Cow<'a, str>>,
 }
 
-#[derive(Default)]
-struct Elements<'a, 'i> {
-    places: Vec<Node<'a, 'i>>,
-    transitions: Vec<Node<'a, 'i>>,
-    arcs: Vec<Node<'a, 'i>>,
-    ids: HashMap<&'a str, Item<'a>>,
+impl Field<'_> {
+    fn get(&self) -> Option<&str> {
+        self.values().next()
+    }
+
+    fn values(&self) -> impl Iterator<Item = &str> {
+        let both = [&self.element, &self.attribute].into_iter().flatten();
+        both.map(|value| value.trim()).filter(|value| !value.is_empty())
+    }
+
+    /// The value of an attribute that `node` must have.
+    fn required(&self, node: &Element<'_>, name: &str) -> Result<&str, Problem> {
+        let value = self.attribute.as_deref().filter(|value| !value.is_empty());
+        value.ok_or_else(|| node.problem(format!("this {} has no `{name}`", quoted(node.name))))
+    }
 }
 
 /// Reads a PNML file. It has no target.
 ///
 /// # Errors
-/// If it is not PNML, is coloured or timed, or at the first place that is wrong.
+/// If it is not PNML, has a feature that a place/transition net has not, or at the first place that
+/// is wrong.
 pub fn read(text: &str) -> Result<Import, Problem> {
-    let document = xml::parse(text)?;
-    let root = document.root_element();
-    if root.tag_name().name() != "pnml" {
-        let is_bpmn = root.tag_name().namespace().is_some_and(|space| space.contains("BPMN"));
-        let (kind, name) = (if is_bpmn { "BPMN" } else { "XML" }, quoted(root.tag_name().name()));
-        return Err(problem(
-            root,
-            format!("this is {kind}, not PNML: its root is {name}, not `pnml`"),
-        ));
-    }
-    let net = match root
-        .children()
-        .filter(|node| node.tag_name().name() == "net")
-        .collect::<Vec<_>>()[..]
-    {
-        [] => return Err(problem(root, "this file has no `<net>`")),
-        [net] => net,
-        [_, second, ..] => {
-            return Err(problem(
-                second,
-                "this file has several nets: save each in a file of its own",
-            ));
-        }
+    let text = xml::without_controls(text);
+    let (xml, root) = xml::Reader::open(&text)?;
+    let mut reader = Reader {
+        xml,
+        graph: Graph::default(),
+        extras: Extras::default(),
+        classes: TokenClasses::default(),
+        net: None,
     };
-    let mut elements = Elements::default();
-    elements.collect(net)?;
-    let kind = net.attribute("type").unwrap_or_default().to_lowercase();
-    let feature = child(root, "feature").and_then(|feature| feature.attribute("isColored"));
-    let has_colours = |node: &&Node<'_, '_>| {
-        ["hlinitialMarking", "hlinscription"].iter().any(|name| child(**node, name).is_some())
-    };
-    let coloured = elements
-        .places
-        .iter()
-        .chain(&elements.arcs)
-        .find(has_colours)
-        .filter(|_| feature != Some("false"));
-    let is_high_level = feature == Some("true")
-        || ["symmetric", "highlevel", "hlpn", "hlcore", "colo"]
-            .iter()
-            .any(|word| kind.contains(word));
-    if let Some(&node) = coloured.or(is_high_level.then_some(&net)) {
-        return Err(problem(node, COLOURED));
-    } else if elements.places.is_empty() {
-        return Err(problem(net, "this net has no place"));
+    if root.name != "pnml" {
+        reader.xml.skip()?;
+        let kind = if root.namespace.contains("BPMN") { "BPMN" } else { "XML" };
+        let name = quoted(root.name);
+        return Err(root.problem(format!("this is {kind}, not PNML: its root is {name}, not `pnml`")));
     }
-    Ok(Import { warnings: xml::misspelt(net), ..elements.build()? })
+    reader.document(&root)?;
+    let Reader { xml, graph, extras, classes, net } = reader;
+    xml.finish()?;
+    let net = net.ok_or_else(|| root.problem("this file has no `<net>`"))?;
+    let warnings = extras.finish(graph.transition_count())?;
+    classes.finish()?;
+    if !graph.has_places() {
+        return Err(Problem::new(net, "this net has no place"));
+    }
+    let mut import = graph.lower()?;
+    import.warnings.extend(warnings);
+    Ok(import)
 }
 
-/// What runs call each of `nodes`: its name where that means nothing else, or its id.
-fn shown(nodes: &[Node<'_, '_>], ids: &HashMap<&str, Item<'_>>) -> Vec<String> {
-    let (names, mut uses): (Vec<_>, HashMap<_, u32>) =
-        (nodes.iter().map(|&node| label(node, "name")).collect(), HashMap::default());
-    names.iter().for_each(|name| *uses.entry(name).or_default() += 1);
-    let each = nodes.iter().zip(&names).map(|(node, name)| {
-        let own = name.as_deref().filter(|text| uses[name] == 1 && !ids.contains_key(text));
-        own.or(node.attribute("id")).unwrap_or_default().to_owned()
-    });
-    each.collect()
+/// Whether `namespace` is that of PNML, for something that is part of `parent`.
+fn is_own(namespace: &str, parent: &Element<'_>) -> bool {
+    const KNOWN: [&str; 2] = ["http://www.pnml.org/", "http://www.informatik.hu-berlin.de/top/"];
+    namespace.is_empty()
+        || namespace == parent.namespace
+        || KNOWN.iter().any(|known| namespace.starts_with(known))
 }
 
-impl<'a, 'i> Elements<'a, 'i> {
-    fn collect(&mut self, page: Node<'a, 'i>) -> Result<(), Problem> {
-        for node in page.children().filter(Node::is_element) {
-            let required = |name: &str| {
-                node.attribute(name)
-                    .filter(|text| !text.is_empty())
-                    .ok_or_else(|| problem(node, format!("this element has no `{name}`")))
-            };
-            let item = match node.tag_name().name() {
-                "place" => (Item::Place(self.places.len()), self.places.push(node)).0,
-                "transition" => {
-                    (Item::Transition(self.transitions.len()), self.transitions.push(node)).0
-                }
-                "referencePlace" | "referenceTransition" => Item::Reference(required("ref")?),
-                other => {
-                    match other {
-                        "page" => self.collect(node)?,
-                        "arc" | "inputArc" | "outputArc" | "inhibitorArc" => self.arcs.push(node),
-                        "transportArc" => return Err(problem(node, TIMED)),
-                        _ => {}
-                    }
-                    continue;
-                }
-            };
-            if node.attribute("urgent") == Some("true")
-                || node.attribute("invariant").is_some_and(|bound| !bound.contains("inf"))
-            {
-                return Err(problem(node, TIMED));
-            } else if self.ids.insert(required("id")?, item).is_some() {
-                return Err(problem(
-                    node,
-                    format!("the id {} is used twice", quoted(required("id")?)),
-                ));
+impl<'a> Reader<'a> {
+    /// The root, or a `<module>` in it.
+    fn document(&mut self, root: &Element<'a>) -> Result<(), Problem> {
+        self.attributes(root, Owner::Net, &[])?;
+        while let Some(child) = self.xml.child()? {
+            match child.name {
+                "net" => self.net(&child)?,
+                "module" => self.document(&child)?,
+                _ => self.extras.element(&mut self.xml, &child, root, Owner::Net)?,
             }
         }
         Ok(())
     }
 
-    /// The place or transition at one `end` of `arc`. References on the way are replaced by it.
-    fn end(&mut self, arc: Node<'a, 'i>, end: &str) -> Result<Item<'a>, Problem> {
-        let mut chain = vec![
-            arc.attribute(end).ok_or_else(|| problem(arc, format!("this arc has no `{end}`")))?,
-        ];
-        while let Some(&id) = chain.last().filter(|_| chain.len() <= self.ids.len() + 1) {
-            match self.ids.get(id).copied() {
-                None => {
-                    return Err(problem(
-                        arc,
-                        format!(
-                            "the {end} of this arc is {}, which is no place or transition",
-                            quoted(id)
-                        ),
-                    ));
-                }
-                Some(Item::Reference(next)) => chain.push(next),
-                Some(item) => {
-                    self.ids.extend(chain.into_iter().map(|id| (id, item)));
-                    return Ok(item);
-                }
-            }
+    fn net(&mut self, net: &Element<'a>) -> Result<(), Problem> {
+        if self.net.replace(net.range.clone()).is_some() {
+            return Err(net.problem("this file has several nets: save each in a file of its own"));
         }
-        Err(problem(arc, format!("the references at the {end} of this arc go round in a circle")))
+        self.extras.net_type(net)?;
+        self.attributes(net, Owner::Net, &["type"])?;
+        self.contents(net)
     }
 
-    fn link(
+    /// What is in a net or a page.
+    fn contents(&mut self, page: &Element<'a>) -> Result<(), Problem> {
+        while let Some(child) = self.xml.child()? {
+            match Some(child.name).filter(|_| is_own(child.namespace, page)) {
+                Some("place") => self.place(&child)?,
+                Some("transition") => self.transition(&child)?,
+                Some("arc" | "inputArc" | "outputArc" | "inhibitorArc") => self.arc(&child)?,
+                Some("referencePlace" | "referenceTransition") => self.reference(&child)?,
+                Some("transportArc") => return Err(child.problem(TIMED)),
+                Some("page") => {
+                    self.attributes(&child, Owner::Net, &[])?;
+                    self.contents(&child)?;
+                }
+                Some("token" | "tokenclass") => {
+                    self.classes.declare(child.attribute("id").unwrap_or_default());
+                    self.xml.skip()?;
+                }
+                _ => self.extras.element(&mut self.xml, &child, page, Owner::Net)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands over the attributes of `element`, but for those that the caller `reads`.
+    fn attributes(&mut self, element: &Element<'a>, owner: Owner, reads: &[&str]) -> Result<(), Problem> {
+        let is_extra = |attribute: &&Attribute<'a>| {
+            !attribute.prefix.is_empty() || !reads.contains(&attribute.name)
+        };
+        for attribute in element.attributes.iter().filter(is_extra) {
+            self.extras.attribute(attribute, element, owner)?;
+        }
+        Ok(())
+    }
+
+    /// Reads `node` to its end, and returns its values of these `names`.
+    fn fields<const N: usize>(
         &mut self,
-        arc: Node<'a, 'i>,
-        links: &mut [BTreeMap<usize, Link>],
-    ) -> Result<(), Problem> {
-        let (link, is_input) = match (self.end(arc, "source")?, self.end(arc, "target")?) {
-            (Item::Place(place), Item::Transition(at)) => {
-                (links[at].entry(place).or_default(), true)
+        node: &Element<'a>,
+        owner: Owner,
+        names: [&str; N],
+    ) -> Result<[Field<'a>; N], Problem> {
+        let mut fields = names.map(|_| Field::default());
+        let position = |name: &str, namespace: &str| {
+            names.iter().position(|known| *known == name).filter(|_| is_own(namespace, node))
+        };
+        for attribute in &node.attributes {
+            match position(attribute.name, attribute.namespace) {
+                Some(at) => fields[at].attribute = Some(attribute.value.clone()),
+                None => self.extras.attribute(attribute, node, owner)?,
             }
-            (Item::Transition(at), Item::Place(place)) => {
-                (links[at].entry(place).or_default(), false)
+        }
+        while let Some(child) = self.xml.child()? {
+            let Some(at) = position(child.name, child.namespace) else {
+                self.extras.element(&mut self.xml, &child, node, owner)?;
+                continue;
+            };
+            let value = self.label(&child, owner)?;
+            match &fields[at].element {
+                None => fields[at].element = Some(value),
+                Some(first) if first.trim() == value.trim() || child.name == "name" => {}
+                Some(_) => return Err(disagreement(&child, child.name)),
             }
+        }
+        Ok(fields)
+    }
+
+    /// The count in `field`, if it has one.
+    fn count(&mut self, node: &Element<'a>, name: &str, field: &Field<'a>) -> Result<Option<u32>, Problem> {
+        let mut found = None;
+        for text in field.values() {
+            let count = self.classes.count(text, node, name)?;
+            if found.replace(count).is_some_and(|first| first != count) {
+                return Err(disagreement(node, name));
+            }
+        }
+        Ok(found)
+    }
+
+    fn place(&mut self, node: &Element<'a>) -> Result<(), Problem> {
+        let [id, name, marking, capacity] =
+            self.fields(node, Owner::Place, ["id", "name", "initialMarking", "capacity"])?;
+        let place = Place {
+            tokens: self.count(node, "initialMarking", &marking)?.unwrap_or(0),
+            capacity: self.count(node, "capacity", &capacity)?.unwrap_or(0),
+        };
+        if place.capacity > 0 && place.tokens > place.capacity {
+            return Err(node.problem("this place starts with more tokens than its capacity"));
+        }
+        self.graph.add_place(node, id.required(node, "id")?, name.get().unwrap_or_default(), place)
+    }
+
+    fn transition(&mut self, node: &Element<'a>) -> Result<(), Problem> {
+        let owner = Owner::Transition(self.graph.transition_count());
+        let [id, name] = self.fields(node, owner, ["id", "name"])?;
+        self.graph.add_transition(node, id.required(node, "id")?, name.get().unwrap_or_default())
+    }
+
+    fn reference(&mut self, node: &Element<'a>) -> Result<(), Problem> {
+        let [id, target] = self.fields(node, Owner::Place, ["id", "ref"])?;
+        self.graph.add_reference(node, id.required(node, "id")?, target.required(node, "ref")?)
+    }
+
+    fn arc(&mut self, node: &Element<'a>) -> Result<(), Problem> {
+        let names = ["id", "source", "target", "inscription", "weight", "type", "arctype"];
+        let [_, source, target, mut inscription, weight, kind, special] =
+            self.fields(node, Owner::Arc, names)?;
+        // TAPAAL puts the ages that an arc accepts where others put its weight.
+        for value in [&mut inscription.element, &mut inscription.attribute] {
+            let interval = value.take_if(|text| text.trim_start().starts_with(['[', '(', ']']));
+            if interval.is_some_and(|text| text.trim().replace(' ', "") != "[0,inf)") {
+                return Err(node.problem(TIMED));
+            }
+        }
+        let inscribed = self.count(node, "inscription", &inscription)?;
+        let weight = self.count(node, "weight", &weight)?;
+        // Beside its `weight`, TAPAAL writes `inscription="1"` whatever the weight is.
+        if weight.zip(inscribed).is_some_and(|(weight, inscribed)| ![1, weight].contains(&inscribed)) {
+            return Err(disagreement(node, "weight"));
+        }
+        let weight = match weight.or(inscribed) {
+            Some(weight) => weight,
+            None => self.classes.count("1", node, "inscription")?,
+        };
+        let own = (node.name == "inhibitorArc").then_some("inhibitor");
+        let kind = arc_type(node, own.into_iter().chain(kind.values()).chain(special.values()))?;
+        let source = source.required(node, "source")?;
+        self.graph.add_arc(node, source, target.required(node, "target")?, weight, kind);
+        Ok(())
+    }
+}
+
+fn disagreement(node: &Element<'_>, name: &str) -> Problem {
+    node.problem(format!("the `{name}` is given twice, with different values"))
+}
+
+fn arc_type<'a>(arc: &Element<'_>, names: impl Iterator<Item = &'a str>) -> Result<ArcType, Problem> {
+    let mut found = ArcType::Normal;
+    for name in names {
+        let kind = match name.to_lowercase().as_str() {
+            "normal" | "ordinary" | "regular" | "timed" => continue,
+            "read" | "test" => ArcType::Read,
+            "both" | "biflow" => ArcType::Both,
+            "inhibitor" | "tapninhibitor" => ArcType::Inhibitor,
+            "reset" => ArcType::Reset,
+            "transport" => return Err(arc.problem(format!("a `transport` arc keeps ages, so {TIMED}"))),
             _ => {
-                return Err(problem(
-                    arc,
-                    "an arc joins a place and a transition, and this one does not",
-                ));
+                return Err(arc.problem(format!(
+                    "the arc type {} is unknown: it may be normal, read, test, inhibitor or reset",
+                    quoted(name)
+                )));
             }
         };
-        let mut inscription = label(arc, "inscription");
-        if inscription
-            .take_if(|text| text.starts_with(['[', '(', ']']))
-            .is_some_and(|interval| interval.replace(' ', "") != "[0,inf)")
-        {
-            return Err(problem(arc, TIMED));
+        if ![ArcType::Normal, kind].contains(&found) {
+            return Err(disagreement(arc, "type"));
         }
-        let weight =
-            label(arc, "weight").or(inscription).map_or(Ok(1), |text| number(arc, &text))?;
-        let own = (arc.tag_name().name() == "inhibitorArc").then(|| "inhibitor".to_owned());
-        let kinds = [
-            own,
-            arc.attribute("type").map(str::to_owned),
-            label(arc, "type"),
-            label(arc, "arctype"),
-        ]
-        .into_iter()
-        .flatten();
-        let special = kinds
-            .map(|kind| kind.to_lowercase())
-            .find(|kind| !matches!(kind.as_str(), "normal" | "timed" | ""));
-        match special.as_deref() {
-            None if is_input => link.take += u64::from(weight),
-            None => link.give += u64::from(weight),
-            Some("inhibitor" | "tapninhibitor") if is_input => {
-                link.below = link.below.into_iter().chain([weight]).min()
-            }
-            Some("inhibitor" | "tapninhibitor") => {
-                return Err(problem(arc, "an inhibitor arc goes from a place to a transition"));
-            }
-            Some("reset") => link.resets = true,
-            Some(other) => {
-                return Err(problem(
-                    arc,
-                    format!(
-                        "the arc type {} is unknown: it may be normal, inhibitor or reset",
-                        quoted(other)
-                    ),
-                ));
-            }
-        }
-        Ok(())
+        found = kind;
     }
-
-    fn build(mut self) -> Result<Import, Problem> {
-        let (mut builder, mut start, mut rooms) =
-            (Builder::new(), counter::Start::new(), Vec::new());
-        shown(&self.places, &self.ids).into_iter().for_each(|name| _ = builder.counter(name));
-        for (&place, at) in self.places.iter().zip(0..) {
-            let [tokens, capacity] = ["initialMarking", "capacity"]
-                .map(|name| label(place, name).map_or(Ok(0), |text| number(place, &text)));
-            let (tokens, capacity) = (tokens?, capacity?);
-            start = start.count(Counter(at), tokens..=tokens);
-            // A place with a capacity has a hidden one for the room that is left.
-            rooms.push((capacity > 0).then(|| (builder.counter(""), capacity)));
-            if let Some((room, _)) = rooms[at as usize] {
-                let left = capacity.checked_sub(tokens).ok_or_else(|| {
-                    problem(place, "this place starts with more tokens than its capacity")
-                })?;
-                start = start.count(room, left..=left);
-            }
-        }
-        let mut links: Vec<_> = self.transitions.iter().map(|_| BTreeMap::new()).collect();
-        std::mem::take(&mut self.arcs)
-            .into_iter()
-            .try_for_each(|arc| self.link(arc, &mut links))?;
-        for ((&transition, name), links) in
-            self.transitions.iter().zip(shown(&self.transitions, &self.ids)).zip(links)
-        {
-            let rule = links.iter().try_fold(Rule::new(), |rule, (&place, link)| {
-                link.add_to(rule, Counter(place as u32), rooms[place])
-            });
-            rule.and_then(|rule| builder.rule(name, rule))
-                .map_err(|error| problem(transition, error.to_string()))?;
-        }
-        let net = builder.into_net();
-        let start =
-            start.lower(&net.layout).map_err(|error| Problem::new(0..0, error.to_string()))?;
-        let aliases = self
-            .places
-            .iter()
-            .map(|&place| (place.attribute("id").unwrap_or_default().into(), label(place, "name")));
-        Ok(Import {
-            net,
-            start,
-            target: Vec::new(),
-            aliases: aliases.collect(),
-            warnings: Vec::new(),
-        })
-    }
-}
-
-impl Link {
-    fn add_to(
-        &self,
-        rule: Rule,
-        place: Counter,
-        room: Option<(Counter, u32)>,
-    ) -> Result<Rule, BuildError> {
-        let [take, give] = [self.take, self.give]
-            .map(|count| u32::try_from(count).map_err(|_| BuildError::Overflow));
-        let (take, give) = (take?, give?);
-        let rule = rule.take(place, take).give(place, give).when(match (self.below, room) {
-            (None, _) => Condition::TRUE,
-            (Some(0), _) => Condition::FALSE,
-            (Some(below), None) => Condition::at_most([place], below - 1),
-            (Some(below), Some((room, capacity))) => {
-                Condition::at_least([room], capacity.saturating_sub(below - 1))
-            }
-        });
-        let rule = if self.resets { rule.route(place, []) } else { rule };
-        Ok(match room {
-            None => rule,
-            Some((_, capacity)) if give > capacity => rule.when(Condition::FALSE),
-            Some((room, capacity)) if self.resets => {
-                rule.route(room, []).give(room, capacity - give)
-            }
-            Some((room, _)) => {
-                rule.take(room, give.saturating_sub(take)).give(room, take.saturating_sub(give))
-            }
-        })
-    }
+    Ok(found)
 }

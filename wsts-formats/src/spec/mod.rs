@@ -1,4 +1,4 @@
-//! The `.spec` format of mist.
+//! The `.spec` format of mist: counters, and guarded rules that assign sums to them.
 
 mod affine;
 mod scan;
@@ -7,9 +7,10 @@ use affine::Affine;
 use foldhash::HashMap;
 use scan::Scanner;
 use wsts_runtime::counter::{self, Builder, Counter};
-use wsts_runtime::internal::{MAX_COUNT, Pattern, Sum};
+use wsts_runtime::internal::{MAX_COUNT, Net, Pattern, Start, Sum};
 
-use crate::{Import, MAX_WARNINGS, Problem, quoted};
+use crate::problem::{MAX_WARNINGS, quoted};
+use crate::{Import, Problem};
 
 /// The most variables in one update or one rule.
 const MAX_TERMS: usize = 1 << 16;
@@ -27,8 +28,8 @@ fn merged(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
     constraints.sort_by_key(|constraint| constraint.counter);
     constraints.dedup_by(|later, kept| {
         if later.counter == kept.counter {
-            (kept.low, kept.high) =
-                (kept.low.max(later.low), kept.high.into_iter().chain(later.high).min());
+kept.low = kept.low.max(later.low);
+kept.high = kept.high.into_iter().chain(later.high).min();
         }
         later.counter == kept.counter
     });
@@ -41,7 +42,7 @@ struct Reader<'a> {
     warnings: Vec<Problem>,
 }
 
-/// Reads a `.spec` file. Its `invariants` are only hints, and are not relied on.
+/// Reads a `.spec` file. It may have no target. Its `invariants` are hints, and are not relied on.
 ///
 /// # Errors
 /// At the first place that is wrong.
@@ -49,49 +50,20 @@ pub fn read(text: &str) -> Result<Import, Problem> {
     let mut reader =
         Reader { scan: Scanner::new(text), counters: HashMap::default(), warnings: Vec::new() };
     let mut builder = Builder::new();
-    reader.scan.expect("vars")?;
-    while !reader.scan.eat("rules") {
-        let range = reader.scan.range();
-        let name = reader.scan.name("a variable or `rules`")?;
-        if reader.counters.insert(name, builder.counter(name).0).is_some() {
-            return Err(Problem::new(
-                range,
-                format!("the variable {} is declared twice", quoted(name)),
-            ));
-        }
-        reader.scan.eat(",");
+    reader.variables(&mut builder)?;
+    reader.rules(&mut builder)?;
+    let net = builder.into_net();
+    let start = reader.init(&net)?;
+    let mut target = Vec::new();
+    if reader.scan.eat("target") {
+        target.extend(reader.alternatives(&["invariants"])?.into_iter().map(pattern));
     }
-    let (mut affine, mut rules) = (Affine::default(), 0);
-    while !reader.is_section("init") {
-        let (range, line) = (reader.scan.range(), reader.scan.line);
-        reader.rule(&mut affine)?;
-        rules += 1;
-        let number = builder.label(format!("rule {rules} (line {line})"));
-        affine
-            .add_to(&mut builder, number)
-            .map_err(|error| Problem::new(range, error.to_string()))?;
+    if reader.scan.eat("invariants") {
+        reader.alternatives(&[])?;
     }
-    let (net, range) = (builder.into_net(), reader.scan.range());
-    let mut start = (0..net.width() as u32)
-        .fold(counter::Start::new(), |start, at| start.count(Counter(at), ..));
-    for Constraint { counter, low, high } in merged(reader.alternatives("init", "target")?.concat())
-    {
-        start = match high {
-            Some(high) => start.count(Counter(counter), low..=high),
-            None => start.count(Counter(counter), low..),
-        };
-    }
-    let start = start
-        .lower(&net.layout)
-        .map_err(|_| Problem::new(range, "no configuration meets all of `init`"))?;
-    let target: Vec<_> =
-        reader.alternatives("target", "invariants")?.into_iter().map(pattern).collect();
-    if target.is_empty() {
-        return Err(reader.scan.expected("a constraint"));
-    } else if !reader.scan.token.is_empty() {
-        reader.alternatives("invariants", "")?;
-    }
-    Ok(Import { net, start, target, aliases: Vec::new(), warnings: reader.warnings })
+    let mut import = Import::new(net, start, target);
+    import.warnings = reader.warnings;
+    Ok(import)
 }
 
 fn pattern(constraints: Vec<Constraint>) -> Pattern {
@@ -118,7 +90,8 @@ impl Reader<'_> {
     }
 
     fn constraint(&mut self) -> Result<Constraint, Problem> {
-        let (counter, scan) = (self.variable()?, &mut self.scan);
+        let counter = self.variable()?;
+let scan = &mut self.scan;
         let (low, high) = if scan.eat(">=") {
             (scan.count()?, None)
         } else if scan.eat("=") {
@@ -137,18 +110,64 @@ impl Reader<'_> {
         Ok(Constraint { counter, low, high })
     }
 
-    /// A comma continues an alternative, and a missing one starts the next.
-    fn alternatives(&mut self, section: &str, next: &str) -> Result<Vec<Vec<Constraint>>, Problem> {
-        self.scan.expect(section)?;
+    /// The constraints up to one of the `later` sections. A comma continues an alternative, and a
+    /// missing one starts the next.
+    fn alternatives(&mut self, later: &[&str]) -> Result<Vec<Vec<Constraint>>, Problem> {
+        let is_over = |reader: &Self| later.iter().any(|section| reader.is_section(section));
         let mut all = Vec::new();
-        while !self.scan.token.is_empty() && !self.is_section(next) {
+        while !self.scan.token.is_empty() && !is_over(self) {
             let mut alternative = vec![self.constraint()?];
-            while self.scan.eat(",") && (next.is_empty() || !self.is_section(next)) {
+            while self.scan.eat(",") && !is_over(self) {
                 alternative.push(self.constraint()?);
             }
             all.push(alternative);
         }
         Ok(all)
+    }
+
+    fn variables(&mut self, builder: &mut Builder) -> Result<(), Problem> {
+        self.scan.expect("vars")?;
+        while !self.scan.eat("rules") {
+            let range = self.scan.range();
+            let name = self.scan.name("a variable or `rules`")?;
+            if self.counters.insert(name, builder.counter(name).0).is_some() {
+                let message = format!("the variable {} is declared twice", quoted(name));
+                return Err(Problem::new(range, message));
+            }
+            self.scan.eat(",");
+        }
+        Ok(())
+    }
+
+    fn rules(&mut self, builder: &mut Builder) -> Result<(), Problem> {
+        let mut affine = Affine::default();
+        let mut rules = 0;
+        while !self.is_section("init") {
+            let range = self.scan.range();
+            let line = self.scan.line;
+            self.rule(&mut affine)?;
+            rules += 1;
+            let number = builder.label(format!("rule {rules} (line {line})"));
+            affine.add_to(builder, number).map_err(|cause| Problem::new(range, cause))?;
+        }
+        Ok(())
+    }
+
+    fn init(&mut self, net: &Net) -> Result<Start, Problem> {
+        let range = self.scan.range();
+        self.scan.expect("init")?;
+        let mut start = counter::Start::new();
+        for counter in 0..net.width() as u32 {
+            start = start.count(Counter(counter), ..);
+        }
+        let constraints = self.alternatives(&["target", "invariants"])?.concat();
+        for Constraint { counter, low, high } in merged(constraints) {
+            start = match high {
+                Some(high) => start.count(Counter(counter), low..=high),
+                None => start.count(Counter(counter), low..),
+            };
+        }
+        start.lower(&net.layout).map_err(|_| Problem::new(range, "no configuration meets all of `init`"))
     }
 
     fn rule(&mut self, rule: &mut Affine) -> Result<(), Problem> {
@@ -157,9 +176,8 @@ impl Reader<'_> {
         }
         rule.clear();
         while self.scan.token != "->" {
-            if self.counters.contains_key("true") && self.scan.following() != "->"
-                || !self.scan.eat("true")
-            {
+            let may_be_variable = self.scan.token == "true" && self.counters.contains_key("true") && self.scan.following() != "->";
+            if may_be_variable || !self.scan.eat("true") {
                 rule.guards.push(self.constraint()?);
             }
             if !self.scan.eat(",") {
@@ -177,7 +195,8 @@ impl Reader<'_> {
     }
 
     fn update(&mut self, rule: &mut Affine) -> Result<(), Problem> {
-        let (range, name) = (self.scan.range(), self.scan.token);
+        let range = self.scan.range();
+let name = self.scan.token;
         if rule.begin(self.variable()?) && self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(Problem::new(
                 range.clone(),
@@ -185,7 +204,8 @@ impl Reader<'_> {
             ));
         }
         self.scan.expect("'").and_then(|()| self.scan.expect("="))?;
-        let (mut constant, mut is_negative) = (0i64, self.scan.eat("-"));
+        let mut constant = 0i64;
+let mut is_negative = self.scan.eat("-");
         loop {
             if is_negative || self.scan.token.starts_with(|c: char| c.is_ascii_digit()) {
                 constant += if is_negative { -1 } else { 1 } * i64::from(self.scan.count()?);

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{Problem, quoted};
+use crate::Problem;
+use crate::problem::count;
 
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
@@ -25,13 +26,17 @@ impl<'a> Scanner<'a> {
     }
 
     fn advance(&mut self) {
-        let (bytes, mut start) = (self.text.as_bytes(), self.end);
+let bytes = self.text.as_bytes();
+let mut start = self.end;
         let wide = |at: usize| self.text[at..].chars().next().unwrap_or_default();
         let mut end = loop {
             match bytes.get(start) {
                 None => break start,
                 Some(b' ' | b'\t') => start += 1,
-                Some(b'\n') => (start, self.line) = (start + 1, self.line + 1),
+                Some(b'\n') => {
+start += 1;
+self.line += 1;
+}
                 Some(b'#') => start += self.text[start..].find('\n').unwrap_or(bytes.len() - start),
                 Some(&byte) if is_word(byte) => break start + 1,
                 Some(b'-') if bytes.get(start + 1) == Some(&b'>') => break start + 2,
@@ -53,7 +58,8 @@ impl<'a> Scanner<'a> {
                 };
             }
         }
-        (self.token, self.end) = (&self.text[start..end], end);
+        self.token = &self.text[start..end];
+self.end = end;
     }
 
     pub fn following(&self) -> &'a str {
@@ -76,9 +82,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Problem {
-        let found =
-            if self.token.is_empty() { "the end of the file".into() } else { quoted(self.token) };
-        Problem::new(self.range(), format!("expected {what}, found {found}"))
+        Problem::expected(self.range(), what, self.token)
     }
 
     #[inline]
@@ -95,7 +99,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn count(&mut self) -> Result<u32, Problem> {
-        let count = crate::count(self.token).map_err(|cause| Problem::new(self.range(), cause))?;
+        let count = count(self.token).map_err(|cause| Problem::new(self.range(), cause))?;
         self.advance();
         Ok(count)
     }
