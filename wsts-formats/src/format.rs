@@ -36,7 +36,8 @@ impl Format {
     /// The format that `text` starts like. A model in the language is in none.
     #[must_use]
     pub fn guess(text: &str) -> Option<Self> {
-        let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?;
+        let first =
+            text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?;
         let words: Vec<_> = first.split('#').next()?.split_whitespace().take(3).collect();
         match words[..] {
             [open, ..] if open.starts_with('<') => Some(Self::Pnml),

@@ -126,7 +126,10 @@ impl Import {
     /// # Errors
     /// If the claim is about progress, and the file assumes fairness.
     pub fn set_claim(&mut self, claim: Claim<Vec<Bounds>>) -> Result<(), String> {
-        let is_safety = matches!(claim, Claim::Never(_) | Claim::Sometimes(_) | Claim::Bounded | Claim::Unbounded);
+        let is_safety = matches!(
+            claim,
+            Claim::Never(_) | Claim::Sometimes(_) | Claim::Bounded | Claim::Unbounded
+        );
         if self.omits_fairness && !is_safety {
             return Err("this claim depends on the `FAIR` transitions of the file, and their \
                         fairness is not read"
@@ -156,8 +159,11 @@ impl Import {
     #[must_use]
     pub fn into_model(self, name: &str) -> Compiled<Net> {
         let Self { net, start, property, .. } = self;
-        let property =
-            property.map(|(name, claim)| Property { name: name.into(), start: start.clone(), claim });
+        let property = property.map(|(name, claim)| Property {
+            name: name.into(),
+            start: start.clone(),
+            claim,
+        });
         Compiled {
             name: name.into(),
             system: Arc::new(net),
@@ -169,9 +175,15 @@ impl Import {
 }
 
 /// The position of `id` among `ids`, or among the `shown` names if the format has no ids.
-fn find_id(index: &OnceLock<Index>, ids: Option<&Names>, shown: &[String], id: &str) -> Option<u32> {
+fn find_id(
+    index: &OnceLock<Index>,
+    ids: Option<&Names>,
+    shown: &[String],
+    id: &str,
+) -> Option<u32> {
     let length = ids.map_or(shown.len() as u32, Names::len);
-    let get = |number: u32| ids.map_or_else(|| shown[number as usize].as_str(), |ids| ids.get(number));
+    let get =
+        |number: u32| ids.map_or_else(|| shown[number as usize].as_str(), |ids| ids.get(number));
     index.get_or_init(|| Index::new((0..length).map(get))).find(id, get).next()
 }
 

@@ -98,7 +98,8 @@ impl Symbols {
 
     fn grow(&mut self) {
         let length = (2 * self.slots.len()).max(16);
-        let old = std::mem::replace(&mut self.slots, vec![Slot { hash: 0, number: VACANT }; length]);
+        let old =
+            std::mem::replace(&mut self.slots, vec![Slot { hash: 0, number: VACANT }; length]);
         for slot in old.into_iter().filter(|slot| slot.number != VACANT) {
             let mut position = slot.hash as usize & (length - 1);
             while self.slots[position].number != VACANT {
@@ -122,18 +123,15 @@ impl Index {
     pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         let hasher = RandomState::default();
         let named = names.zip(0..).filter(|(name, _)| !name.is_empty());
-        let mut slots: Vec<_> =
-            named.map(|(name, number)| Slot { hash: hasher.hash_one(name) as u32, number }).collect();
+        let mut slots: Vec<_> = named
+            .map(|(name, number)| Slot { hash: hasher.hash_one(name) as u32, number })
+            .collect();
         slots.sort_unstable_by_key(|slot| u64::from(slot.hash) << 32 | u64::from(slot.number));
         Self { slots, hasher }
     }
 
     /// The ascending numbers for which `get` gives `name`.
-    pub fn find<'a>(
-        &self,
-        name: &str,
-        get: impl Fn(u32) -> &'a str,
-    ) -> impl Iterator<Item = u32> {
+    pub fn find<'a>(&self, name: &str, get: impl Fn(u32) -> &'a str) -> impl Iterator<Item = u32> {
         let hash = self.hasher.hash_one(name) as u32;
         let first = self.slots.partition_point(|slot| slot.hash < hash);
         let alike = self.slots[first..].iter().take_while(move |slot| slot.hash == hash);

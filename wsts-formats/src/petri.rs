@@ -123,7 +123,12 @@ impl Link {
         link
     }
 
-    fn add_to(&self, mut rule: Rule, place: Counter, room: Option<Room>) -> Result<Rule, BuildError> {
+    fn add_to(
+        &self,
+        mut rule: Rule,
+        place: Counter,
+        room: Option<Room>,
+    ) -> Result<Rule, BuildError> {
         let take = u32::try_from(self.take).map_err(|_| BuildError::Overflow)?;
         let give = u32::try_from(self.give).map_err(|_| BuildError::Overflow)?;
         if take > 0 {

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 use wsts_compiler::Options;
+use wsts_formats::Format;
 
 pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenStream> {
     let literal: syn::LitStr = syn::parse2(input)?;
-    let (name, span) = (literal.value(), literal.span());
+    let name = literal.value();
+    let span = literal.span();
     let fail = |message: String| syn::Error::new(span, message);
     let beside = span.unwrap().local_file().and_then(|source| Some(source.parent()?.join(&name)));
     let in_package =
@@ -23,26 +25,23 @@ pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenS
     let bytes = bytes.map_err(|error| fail(format!("cannot read `{name}`: {error}")))?;
     let text = wsts_formats::decode(bytes)
         .map_err(|problem| fail(format!("{name}: {}", problem.message)))?;
-    let text = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pnml")) {
-        translate(&name, &text).map_err(fail)?
-    } else {
-        text
+    let format = path.extension().and_then(|extension| Format::from_extension(extension.to_str()?));
+    let text = match format.filter(|format| format.is_includable()) {
+        Some(format) => translate(&name, &text, format).map_err(fail)?,
+        None => text,
     };
+    let models = wsts_compiler::expand_file(&name, &text, span, options);
+    let path = path.to_string_lossy();
     // Cargo rebuilds when a file of `include_bytes!` changes.
-    let (models, path) =
-        (wsts_compiler::expand_file(&name, &text, span, options), path.to_string_lossy());
     Ok(quote::quote!(const _: &[::core::primitive::u8] = ::core::include_bytes!(#path); #models))
 }
 
-/// A PNML net in the language, named after its file.
-fn translate(name: &str, text: &str) -> Result<String, String> {
+/// A place/transition net in the language, named after its file.
+fn translate(name: &str, text: &str, format: Format) -> Result<String, String> {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    let import = wsts_formats::pnml::read(text).map_err(|problem| {
-        format!(
-            "{name}:{}: {}",
-            wsts_compiler::position(text, problem.range.start),
-            problem.message
-        )
+    let import = format.read(text).map_err(|problem| {
+        let position = wsts_compiler::position(text, problem.range.start);
+        format!("{name}:{position}: {}", problem.message)
     })?;
     wsts_formats::write::wsts(&import.into_model(&stem)).map_err(|cause| format!("{name}: {cause}"))
 }

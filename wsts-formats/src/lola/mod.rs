@@ -72,13 +72,17 @@ impl Reader<'_> {
     }
 
     fn count(&mut self) -> Result<u32, Problem> {
-        let count = count(self.scan.token).map_err(|cause| Problem::new(self.scan.range(), cause))?;
+        let count =
+            count(self.scan.token).map_err(|cause| Problem::new(self.scan.range(), cause))?;
         self.scan.advance()?;
         Ok(count)
     }
 
     /// Reads items up to a `;`, with commas between them.
-    fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<(), Problem>) -> Result<(), Problem> {
+    fn list(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
         while !self.scan.eat(";")? {
             item(self)?;
             if self.scan.token != ";" && !self.scan.eat(",")? {
@@ -112,7 +116,10 @@ impl Reader<'_> {
         if self.scan.token == ":" {
             return Err(Problem::new(range, format!("this place has a sort, so {COLOURED}")));
         } else if self.places.intern(name) as usize != self.net.places.len() {
-            return Err(Problem::new(range, format!("the place {} is declared twice", quoted(name))));
+            return Err(Problem::new(
+                range,
+                format!("the place {} is declared twice", quoted(name)),
+            ));
         }
         self.net.places.push(Place::default());
         Ok(())
@@ -137,7 +144,8 @@ impl Reader<'_> {
             let tokens = &mut reader.net.places[place as usize].tokens;
             *tokens = tokens.saturating_add(count);
             if *tokens > MAX_COUNT {
-                let message = format!("the tokens of this place are above the limit of {MAX_COUNT}");
+                let message =
+                    format!("the tokens of this place are above the limit of {MAX_COUNT}");
                 return Err(Problem::new(range, message));
             }
             Ok(())
@@ -176,7 +184,10 @@ impl Reader<'_> {
         while !self.scan.token.is_empty() {
             self.scan.advance()?;
             if self.scan.token == "CONSUME" {
-                return Err(Problem::new(range, format!("`{keyword}` must follow the last transition")));
+                return Err(Problem::new(
+                    range,
+                    format!("`{keyword}` must follow the last transition"),
+                ));
             }
         }
         let message = format!("`{keyword}` and what follows it is skipped: only the net is read");

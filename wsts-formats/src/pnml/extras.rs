@@ -79,8 +79,7 @@ impl Rank {
     }
 }
 
-const PRIORITIES: &str =
-    "the transitions differ in `priority`, which changes the steps that are possible and is not read";
+const PRIORITIES: &str = "the transitions differ in `priority`, which changes the steps that are possible and is not read";
 const KINDS: &str = "there are both immediate and timed transitions, and the priority of the \
                      immediate ones changes the steps that are possible and is not read";
 
@@ -118,15 +117,29 @@ impl Extras {
             Meaning::Harmless => {}
             Meaning::Restricts(Feature::Colour) => return Err(net.problem(COLOURED)),
             Meaning::Restricts(_) => {
-                return Err(net.problem(format!("{subject} has firing rules of its own, which are not read")));
+                return Err(net.problem(format!(
+                    "{subject} has firing rules of its own, which are not read"
+                )));
             }
-            _ => self.warn(&net.range, format!("{subject} is unknown: it is read as a place/transition net")),
+            _ => self.warn(
+                &net.range,
+                format!("{subject} is unknown: it is read as a place/transition net"),
+            ),
         }
         Ok(())
     }
 
-    pub fn attribute(&mut self, attribute: &Attribute<'_>, parent: &Element<'_>, owner: Owner) -> Result<(), Problem> {
-        self.attribute_in(attribute, parent, Context { owner, tool: None, is_foreign: false, is_reported: false })
+    pub fn attribute(
+        &mut self,
+        attribute: &Attribute<'_>,
+        parent: &Element<'_>,
+        owner: Owner,
+    ) -> Result<(), Problem> {
+        self.attribute_in(
+            attribute,
+            parent,
+            Context { owner, tool: None, is_foreign: false, is_reported: false },
+        )
     }
 
     /// Reads `element` to its end.
@@ -142,9 +155,12 @@ impl Extras {
     }
 
     pub fn unknown_element(&mut self, element: &Element<'_>, tool: Option<&str>) {
-        let mut message = format!("the element {}{} is unknown and skipped", quoted(element.name), of(tool));
+        let mut message =
+            format!("the element {}{} is unknown and skipped", quoted(element.name), of(tool));
         let mut known = NODES.iter().chain(&LABELS);
-        if let Some(meant) = known.find(|known| **known != element.name && known.eq_ignore_ascii_case(element.name)) {
+        if let Some(meant) =
+            known.find(|known| **known != element.name && known.eq_ignore_ascii_case(element.name))
+        {
             message += &format!("; did you mean `{meant}`?");
         }
         self.warn(&element.range, message);
@@ -154,7 +170,8 @@ impl Extras {
         if self.warnings.len() > MAX_WARNINGS || !self.reported.insert(message.clone()) {
             return;
         }
-        let more = if self.warnings.len() == MAX_WARNINGS { "; further ones are not listed" } else { "" };
+        let more =
+            if self.warnings.len() == MAX_WARNINGS { "; further ones are not listed" } else { "" };
         self.warnings.push(Problem::new(range.clone(), message + more));
     }
 
@@ -162,15 +179,25 @@ impl Extras {
         normalise(name, &mut self.buffer);
         let tool = context.tool.map(|tool| tool.normalised.as_str());
         match vocabulary::meaning(&self.buffer, context.owner, tool) {
-            Meaning::Restricts(feature) if context.is_foreign && feature.has_label() => Meaning::Unknown,
+            Meaning::Restricts(feature) if context.is_foreign && feature.has_label() => {
+                Meaning::Unknown
+            }
             meaning => meaning,
         }
     }
 
-    fn attribute_in(&mut self, attribute: &Attribute<'_>, parent: &Element<'_>, mut context: Context<'_>) -> Result<(), Problem> {
+    fn attribute_in(
+        &mut self,
+        attribute: &Attribute<'_>,
+        parent: &Element<'_>,
+        mut context: Context<'_>,
+    ) -> Result<(), Problem> {
         // These speak of the document, not of the net: `xsi:type`, `xml:lang`, `xmi:version`.
-        const GENERIC: [&str; 3] =
-            ["http://www.w3.org/2001/XMLSchema", "http://www.w3.org/XML/", "http://www.omg.org/XMI"];
+        const GENERIC: [&str; 3] = [
+            "http://www.w3.org/2001/XMLSchema",
+            "http://www.w3.org/XML/",
+            "http://www.omg.org/XMI",
+        ];
         // TAPAAL's parameter of a distribution, which is judged by itself.
         let is_parameter = attribute.name == "value" && parent.attribute("distribution").is_some();
         if is_parameter || GENERIC.iter().any(|known| attribute.namespace.starts_with(known)) {
@@ -189,12 +216,20 @@ impl Extras {
                 prefix => quoted(&format!("{prefix}:{}", attribute.name)),
             };
             let tool = of(context.tool.map(|tool| tool.name));
-            self.warn(&attribute.range, format!("the attribute {name}{tool} is unknown and skipped"));
+            self.warn(
+                &attribute.range,
+                format!("the attribute {name}{tool} is unknown and skipped"),
+            );
         }
         Ok(())
     }
 
-    fn element_in(&mut self, xml: &mut Reader<'_>, element: &Element<'_>, context: Context<'_>) -> Result<(), Problem> {
+    fn element_in(
+        &mut self,
+        xml: &mut Reader<'_>,
+        element: &Element<'_>,
+        context: Context<'_>,
+    ) -> Result<(), Problem> {
         match element.name {
             "graphics" => return xml.skip(),
             "toolspecific" => return self.toolspecific(xml, element, context),
@@ -216,19 +251,41 @@ impl Extras {
             false
         } else {
             let mut value = String::new();
-            gather(xml, element, if key.is_some() { &["key", "name", "type"] } else { &[] }, &mut value)?;
-            self.judge(meaning, &Extra { name, range: &element.range, value: value.trim() }, context)?
+            gather(
+                xml,
+                element,
+                if key.is_some() { &["key", "name", "type"] } else { &[] },
+                &mut value,
+            )?;
+            self.judge(
+                meaning,
+                &Extra { name, range: &element.range, value: value.trim() },
+                context,
+            )?
         };
         if !is_known && !context.is_reported {
-            let named = Element { name, namespace: "", attributes: Vec::new(), range: element.range.clone() };
+            let named = Element {
+                name,
+                namespace: "",
+                attributes: Vec::new(),
+                range: element.range.clone(),
+            };
             self.unknown_element(&named, context.tool.map(|tool| tool.name));
         }
         Ok(())
     }
 
     /// Judges the attributes and children of `element`, and tells whether it has text of its own.
-    fn inside(&mut self, xml: &mut Reader<'_>, element: &Element<'_>, context: Context<'_>, known: &[&str]) -> Result<bool, Problem> {
-        for attribute in element.attributes.iter().filter(|attribute| !known.contains(&attribute.name)) {
+    fn inside(
+        &mut self,
+        xml: &mut Reader<'_>,
+        element: &Element<'_>,
+        context: Context<'_>,
+        known: &[&str],
+    ) -> Result<bool, Problem> {
+        for attribute in
+            element.attributes.iter().filter(|attribute| !known.contains(&attribute.name))
+        {
             self.attribute_in(attribute, element, context)?;
         }
         let mut has_text = false;
@@ -241,8 +298,14 @@ impl Extras {
         }
     }
 
-    fn toolspecific(&mut self, xml: &mut Reader<'_>, element: &Element<'_>, context: Context<'_>) -> Result<(), Problem> {
-        let mut tool = Tool { name: element.attribute("tool").unwrap_or_default(), normalised: String::new() };
+    fn toolspecific(
+        &mut self,
+        xml: &mut Reader<'_>,
+        element: &Element<'_>,
+        context: Context<'_>,
+    ) -> Result<(), Problem> {
+        let mut tool =
+            Tool { name: element.attribute("tool").unwrap_or_default(), normalised: String::new() };
         normalise(tool.name, &mut tool.normalised);
         if HARMLESS_TOOLS.contains(&tool.normalised.as_str()) {
             return xml.skip();
@@ -270,7 +333,12 @@ impl Extras {
     }
 
     /// Refuses `extra`, or tells whether it is known to be harmless so far.
-    fn judge(&mut self, meaning: Meaning, extra: &Extra<'_>, context: Context<'_>) -> Result<bool, Problem> {
+    fn judge(
+        &mut self,
+        meaning: Meaning,
+        extra: &Extra<'_>,
+        context: Context<'_>,
+    ) -> Result<bool, Problem> {
         let is_set = match extra.value {
             "" | "true" | "1" | "yes" => Some(true),
             "false" | "0" | "no" => Some(false),
@@ -281,7 +349,9 @@ impl Extras {
             Meaning::Unknown => return Ok(false),
             Meaning::Restricts(feature) if feature.is_neutral(extra.value) => {}
             Meaning::Restricts(feature) => return Err(extra.refuse(feature)),
-            Meaning::NodeType => return self.judge(vocabulary::node_type(extra.value), extra, context),
+            Meaning::NodeType => {
+                return self.judge(vocabulary::node_type(extra.value), extra, context);
+            }
             Meaning::HighLevel => {
                 self.high_level.get_or_insert_with(|| extra.refuse(Feature::Colour));
             }
@@ -293,13 +363,20 @@ impl Extras {
             Meaning::Priority => self.priority(extra, context.owner)?,
             Meaning::IsTimed | Meaning::IsImmediate => {
                 let is_set = is_set.ok_or_else(|| extra.refuse(Feature::Time))?;
-                self.timing(is_set == (meaning == Meaning::IsTimed), !is_set, extra, context.owner)?;
+                self.timing(
+                    is_set == (meaning == Meaning::IsTimed),
+                    !is_set,
+                    extra,
+                    context.owner,
+                )?;
             }
             Meaning::Distribution => match extra.value {
                 "" | "undefined" => {}
                 "immediate" | "imm" => self.timing(false, false, extra, context.owner)?,
                 // An exponential delay may be any, so among such transitions every order is possible.
-                "exponential" | "exp" | "timed" | "stochastic" => self.timing(true, false, extra, context.owner)?,
+                "exponential" | "exp" | "timed" | "stochastic" => {
+                    self.timing(true, false, extra, context.owner)?
+                }
                 _ => _ = self.distribution.get_or_insert_with(|| extra.refuse(Feature::Time)),
             },
         }
@@ -318,8 +395,15 @@ impl Extras {
         }
     }
 
-    fn timing(&mut self, is_timed: bool, is_default: bool, extra: &Extra<'_>, owner: Owner) -> Result<(), Problem> {
-        if self.timing.note(if is_timed { "timed" } else { "immediate" }, is_default, extra, owner) {
+    fn timing(
+        &mut self,
+        is_timed: bool,
+        is_default: bool,
+        extra: &Extra<'_>,
+        owner: Owner,
+    ) -> Result<(), Problem> {
+        if self.timing.note(if is_timed { "timed" } else { "immediate" }, is_default, extra, owner)
+        {
             Ok(())
         } else {
             Err(Problem::new(extra.range.clone(), KINDS))
@@ -328,7 +412,9 @@ impl Extras {
 }
 
 fn of(tool: Option<&str>) -> String {
-    tool.filter(|tool| !tool.is_empty()).map(|tool| format!(" of the tool {}", quoted(tool))).unwrap_or_default()
+    tool.filter(|tool| !tool.is_empty())
+        .map(|tool| format!(" of the tool {}", quoted(tool)))
+        .unwrap_or_default()
 }
 
 /// A part of a net where none is read, or in the wrong case, must not be lost.
@@ -346,7 +432,9 @@ fn refuse_node(element: &Element<'_>, context: Context<'_>) -> Result<(), Proble
         return Ok(());
     }
     Err(element.problem(if *node == element.name {
-        format!("this {name} is not directly inside a net or a page, and such a sub-net is not read")
+        format!(
+            "this {name} is not directly inside a net or a page, and such a sub-net is not read"
+        )
     } else {
         format!("the element {name} is unknown; did you mean `{node}`?")
     }))
@@ -354,7 +442,12 @@ fn refuse_node(element: &Element<'_>, context: Context<'_>) -> Result<(), Proble
 
 /// Reads `element` to its end, and adds all that it says to `value`, in lower case: its text, and
 /// its attributes but for the `ignored` ones. Editors put a value in either.
-fn gather(xml: &mut Reader<'_>, element: &Element<'_>, ignored: &[&str], value: &mut String) -> Result<(), Problem> {
+fn gather(
+    xml: &mut Reader<'_>,
+    element: &Element<'_>,
+    ignored: &[&str],
+    value: &mut String,
+) -> Result<(), Problem> {
     let add = |value: &mut String, text: &str| {
         for word in text.split_whitespace() {
             value.extend(word.chars().flat_map(char::to_lowercase).chain([' ']));

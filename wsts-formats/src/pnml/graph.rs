@@ -109,7 +109,8 @@ impl Ids {
         let mut last = first;
         while let Item::Reference(next) = self.items[last as usize] {
             if chain.len() > self.items.len() {
-                let message = format!("the references at the {end} of this arc go round in a circle");
+                let message =
+                    format!("the references at the {end} of this arc go round in a circle");
                 return Err(edge.problem(message));
             }
             chain.push(last);
@@ -134,7 +135,11 @@ impl Ids {
         let (place, transition, is_input) = match (source, target) {
             (Item::Place(place), Item::Transition(transition)) => (place, transition, true),
             (Item::Transition(transition), Item::Place(place)) => (place, transition, false),
-            _ => return Err(edge.problem("an arc joins a place and a transition, and this one does not")),
+            _ => {
+                return Err(
+                    edge.problem("an arc joins a place and a transition, and this one does not")
+                );
+            }
         };
         let kind = match edge.kind {
             ArcType::Normal | ArcType::Both if is_input => ArcKind::Input,
@@ -178,22 +183,45 @@ impl Graph {
         self.transitions.ids.len()
     }
 
-    pub fn add_place(&mut self, node: &Element<'_>, id: &str, name: &str, place: Place) -> Result<(), Problem> {
+    pub fn add_place(
+        &mut self,
+        node: &Element<'_>,
+        id: &str,
+        name: &str,
+        place: Place,
+    ) -> Result<(), Problem> {
         self.net.places.push(place);
         self.ids.declare(node, id, Item::Place(self.places.push(id, name)))
     }
 
-    pub fn add_transition(&mut self, node: &Element<'_>, id: &str, name: &str) -> Result<(), Problem> {
+    pub fn add_transition(
+        &mut self,
+        node: &Element<'_>,
+        id: &str,
+        name: &str,
+    ) -> Result<(), Problem> {
         self.net.transitions.push(node.range.start);
         self.ids.declare(node, id, Item::Transition(self.transitions.push(id, name)))
     }
 
-    pub fn add_reference(&mut self, node: &Element<'_>, id: &str, target: &str) -> Result<(), Problem> {
+    pub fn add_reference(
+        &mut self,
+        node: &Element<'_>,
+        id: &str,
+        target: &str,
+    ) -> Result<(), Problem> {
         let target = self.ids.number(target);
         self.ids.declare(node, id, Item::Reference(target))
     }
 
-    pub fn add_arc(&mut self, node: &Element<'_>, source: &str, target: &str, weight: u32, kind: ArcType) {
+    pub fn add_arc(
+        &mut self,
+        node: &Element<'_>,
+        source: &str,
+        target: &str,
+        weight: u32,
+        kind: ArcType,
+    ) {
         let source = self.ids.number(source);
         let target = self.ids.number(target);
         let edge = Edge { at: node.range.start as u32, source, target, weight, kind };

@@ -28,7 +28,11 @@ impl<'a> Pieces<'a> {
 
 impl<'a> Reader<'a> {
     /// Reads `label` to its end, and returns its value.
-    pub(super) fn label(&mut self, label: &Element<'a>, owner: Owner) -> Result<Cow<'a, str>, Problem> {
+    pub(super) fn label(
+        &mut self,
+        label: &Element<'a>,
+        owner: Owner,
+    ) -> Result<Cow<'a, str>, Problem> {
         self.attributes(label, owner, &["value"])?;
         let mut text = None;
         let mut value = None;
@@ -86,7 +90,12 @@ impl<'a> Reader<'a> {
         Ok(pieces.into_text())
     }
 
-    fn gather(&mut self, element: &Element<'a>, owner: Owner, pieces: &mut Pieces<'a>) -> Result<(), Problem> {
+    fn gather(
+        &mut self,
+        element: &Element<'a>,
+        owner: Owner,
+        pieces: &mut Pieces<'a>,
+    ) -> Result<(), Problem> {
         loop {
             match self.xml.next()? {
                 Event::Start(child) if matches!(child.name, "graphics" | "toolspecific") => {

@@ -77,7 +77,9 @@ pub fn read(text: &str) -> Result<Import, Problem> {
         reader.xml.skip()?;
         let kind = if root.namespace.contains("BPMN") { "BPMN" } else { "XML" };
         let name = quoted(root.name);
-        return Err(root.problem(format!("this is {kind}, not PNML: its root is {name}, not `pnml`")));
+        return Err(
+            root.problem(format!("this is {kind}, not PNML: its root is {name}, not `pnml`"))
+        );
     }
     reader.document(&root)?;
     let Reader { xml, graph, extras, classes, net } = reader;
@@ -148,7 +150,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Hands over the attributes of `element`, but for those that the caller `reads`.
-    fn attributes(&mut self, element: &Element<'a>, owner: Owner, reads: &[&str]) -> Result<(), Problem> {
+    fn attributes(
+        &mut self,
+        element: &Element<'a>,
+        owner: Owner,
+        reads: &[&str],
+    ) -> Result<(), Problem> {
         let is_extra = |attribute: &&Attribute<'a>| {
             !attribute.prefix.is_empty() || !reads.contains(&attribute.name)
         };
@@ -191,7 +198,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The count in `field`, if it has one.
-    fn count(&mut self, node: &Element<'a>, name: &str, field: &Field<'a>) -> Result<Option<u32>, Problem> {
+    fn count(
+        &mut self,
+        node: &Element<'a>,
+        name: &str,
+        field: &Field<'a>,
+    ) -> Result<Option<u32>, Problem> {
         let mut found = None;
         for text in field.values() {
             let count = self.classes.count(text, node, name)?;
@@ -240,7 +252,10 @@ impl<'a> Reader<'a> {
         let inscribed = self.count(node, "inscription", &inscription)?;
         let weight = self.count(node, "weight", &weight)?;
         // Beside its `weight`, TAPAAL writes `inscription="1"` whatever the weight is.
-        if weight.zip(inscribed).is_some_and(|(weight, inscribed)| ![1, weight].contains(&inscribed)) {
+        if weight
+            .zip(inscribed)
+            .is_some_and(|(weight, inscribed)| ![1, weight].contains(&inscribed))
+        {
             return Err(disagreement(node, "weight"));
         }
         let weight = match weight.or(inscribed) {
@@ -259,7 +274,10 @@ fn disagreement(node: &Element<'_>, name: &str) -> Problem {
     node.problem(format!("the `{name}` is given twice, with different values"))
 }
 
-fn arc_type<'a>(arc: &Element<'_>, names: impl Iterator<Item = &'a str>) -> Result<ArcType, Problem> {
+fn arc_type<'a>(
+    arc: &Element<'_>,
+    names: impl Iterator<Item = &'a str>,
+) -> Result<ArcType, Problem> {
     let mut found = ArcType::Normal;
     for name in names {
         let kind = match name.to_lowercase().as_str() {
@@ -268,7 +286,9 @@ fn arc_type<'a>(arc: &Element<'_>, names: impl Iterator<Item = &'a str>) -> Resu
             "both" | "biflow" => ArcType::Both,
             "inhibitor" | "tapninhibitor" => ArcType::Inhibitor,
             "reset" => ArcType::Reset,
-            "transport" => return Err(arc.problem(format!("a `transport` arc keeps ages, so {TIMED}"))),
+            "transport" => {
+                return Err(arc.problem(format!("a `transport` arc keeps ages, so {TIMED}")));
+            }
             _ => {
                 return Err(arc.problem(format!(
                     "the arc type {} is unknown: it may be normal, read, test, inhibitor or reset",

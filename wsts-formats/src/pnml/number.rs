@@ -33,7 +33,8 @@ impl TokenClasses {
         };
         let is_pairs = text.matches(',').count() % 2 == 1;
         // `1,000` is no class named `1`.
-        if !is_pairs || text.split(',').step_by(2).any(|class| class.trim().parse::<i64>().is_ok()) {
+        if !is_pairs || text.split(',').step_by(2).any(|class| class.trim().parse::<i64>().is_ok())
+        {
             let count = number(text)?;
             self.has_bare_count |= count > 0 && name != "capacity";
             return Ok(count);

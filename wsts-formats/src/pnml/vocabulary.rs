@@ -110,15 +110,19 @@ pub(super) fn meaning(name: &str, owner: Owner, tool: Option<&str>) -> Meaning {
         "rate" | "weight" | "probability" if is_transition => Meaning::Rate,
         "prio" if is_transition => Meaning::Priority,
         "inscription" if is_transition => Restricts(Guard),
-        "type" | "kind" | "transitiontype" | "placetype" if owner != Owner::Arc => Meaning::NodeType,
-        "type" | "kind" | "arctype" | "arckind" | "read" | "readarc" | "test" | "testarc" | "reset"
-        | "resetarc" | "transfer" => Restricts(ArcType),
+        "type" | "kind" | "transitiontype" | "placetype" if owner != Owner::Arc => {
+            Meaning::NodeType
+        }
+        "type" | "kind" | "arctype" | "arckind" | "read" | "readarc" | "test" | "testarc"
+        | "reset" | "resetarc" | "transfer" => Restricts(ArcType),
         "weight" | "inscription" | "multiplicity" | "mult" | "cardinality" | "expression"
             if owner == Owner::Arc =>
         {
             Restricts(Weight)
         }
-        "marking" | "initialmarking" | "initialmarkings" | "tokens" | "initialtokens" => Restricts(Marking),
+        "marking" | "initialmarking" | "initialmarkings" | "tokens" | "initialtokens" => {
+            Restricts(Marking)
+        }
         "bound" | "maxtokens" if owner == Owner::Place => Restricts(Capacity),
         "urgent" => Restricts(Urgency),
         "time" | "timing" | "interval" | "timeinterval" | "firingtime" | "firinginterval"
@@ -134,7 +138,9 @@ pub(super) fn meaning(name: &str, owner: Owner, tool: Option<&str>) -> Meaning {
         _ if has(&["priorit"]) => Restricts(Priorities),
         _ if has(&["guard"]) => Restricts(Guard),
         _ if has(&["delay", "duration", "deadline"]) => Restricts(Time),
-        _ if has(&["subnet", "subprocess", "subpage", "substitution", "refinement"]) => Restricts(SubNet),
+        _ if has(&["subnet", "subprocess", "subpage", "substitution", "refinement"]) => {
+            Restricts(SubNet)
+        }
         _ if name.starts_with("fusion") => Restricts(SubNet),
         _ if has(&["inhibit"]) => Restricts(ArcType),
         _ if has(&["capacit"]) => Restricts(Capacity),
@@ -161,7 +167,8 @@ impl Feature {
                 let words = value.split([' ', ',', '[', ']', '(', ')', '<', '=']);
                 let mut bounds = words.filter(|word| !word.is_empty());
                 let is_open = value.starts_with(['(', ']']);
-                is_off || !is_open && bounds.all(|word| word.parse() == Ok(0.0) || is_infinite(word))
+                is_off
+                    || !is_open && bounds.all(|word| word.parse() == Ok(0.0) || is_infinite(word))
             }
             // An empty element such as `<urgent/>` is a flag that is set.
             Self::Urgency => is_off,
@@ -184,7 +191,9 @@ impl Feature {
     /// Why `subject`, which has this feature, is refused.
     pub fn refusal(self, subject: &str) -> String {
         let changes = |what: &str| {
-            format!("{subject} is {what}, which changes the steps that are possible and is not read")
+            format!(
+                "{subject} is {what}, which changes the steps that are possible and is not read"
+            )
         };
         let misplaced = |what: &str, label: &str| {
             format!("{subject} is {what} in a form that is not read: write it as `<{label}>`")
@@ -211,11 +220,15 @@ impl Feature {
 /// What the type of a place or a transition means, given in lower case.
 pub(super) fn node_type(value: &str) -> Meaning {
     match value {
-        "" | "normal" | "ordinary" | "regular" | "discrete" | "and" | "channel" | "dot" | "dot dot"
-        | "place" | "transition" => Meaning::Harmless,
-        "immediate" | "imm" | "timed" | "exp" | "exponential" | "stochastic" => Meaning::Distribution,
+        "" | "normal" | "ordinary" | "regular" | "discrete" | "and" | "channel" | "dot"
+        | "dot dot" | "place" | "transition" => Meaning::Harmless,
+        "immediate" | "imm" | "timed" | "exp" | "exponential" | "stochastic" => {
+            Meaning::Distribution
+        }
         "det" | "deterministic" | "scheduled" => Meaning::Restricts(Feature::Time),
-        "subnet" | "subprocess" | "substitution" | "composite" => Meaning::Restricts(Feature::SubNet),
+        "subnet" | "subprocess" | "substitution" | "composite" => {
+            Meaning::Restricts(Feature::SubNet)
+        }
         "xor" | "or" | "start" | "store" | "continuous" | "fluid" | "queue" | "fifo" => {
             Meaning::Restricts(Feature::Routing)
         }

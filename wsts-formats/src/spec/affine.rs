@@ -68,9 +68,9 @@ pub(super) struct Affine {
 impl Affine {
     pub fn clear(&mut self) {
         // `HashMap::clear` would cost each rule as much as the largest so far.
-for update in self.updates.drain(..) {
-self.assigned.remove(&update.target);
-}
+        for update in self.updates.drain(..) {
+            self.assigned.remove(&update.target);
+        }
         self.guards.clear();
         self.terms.clear();
     }
@@ -96,7 +96,7 @@ self.assigned.remove(&update.target);
     pub fn end(&mut self, constant: i64) {
         if let Some(last) = self.updates.last_mut() {
             last.sources.end = self.terms.len();
-last.constant = constant;
+            last.constant = constant;
         }
     }
 
@@ -146,7 +146,9 @@ last.constant = constant;
 
     fn check_limits(&self, tried: usize) -> Result<(), String> {
         if tried > MAX_CASES {
-            Err(format!("the ways to subtract from the sums of this rule are above the limit of {MAX_CASES}"))
+            Err(format!(
+                "the ways to subtract from the sums of this rule are above the limit of {MAX_CASES}"
+            ))
         } else if self.expansion > MAX_EXPANSION {
             Err(format!(
                 "the ways to subtract from the sums of the rules up to this one are above the \
@@ -171,14 +173,18 @@ last.constant = constant;
         flows.chunk_by(|a, b| a.from == b.from).fold(Rule::new(), |rule, group| {
             let from = group[0].from;
             let stays = (!self.assigned.contains_key(&from)).then_some(from);
-            rule.route(Counter(from), group.iter().filter_map(|flow| flow.to).chain(stays).map(Counter))
+            rule.route(
+                Counter(from),
+                group.iter().filter_map(|flow| flow.to).chain(stays).map(Counter),
+            )
         })
     }
 
     /// Adds the ways to take the rule `number`, or says which limit it is past.
     pub fn add_to(&mut self, builder: &mut Builder, number: u32) -> Result<(), String> {
         let mut positions = 0..;
-        self.updates.retain(|update| positions.next() == self.assigned.get(&update.target).copied());
+        self.updates
+            .retain(|update| positions.next() == self.assigned.get(&update.target).copied());
         self.guards = merged(std::mem::take(&mut self.guards));
         let uppers = self
             .guards
@@ -187,7 +193,8 @@ last.constant = constant;
         let base = uppers.fold(self.routes(), Rule::when);
         let least = self.guards.iter().map(|guard| (guard.counter, guard.low.into())).collect();
         for take in self.takings(least)? {
-            let added = self.taking(base.clone(), &take).and_then(|rule| builder.add(number, None, rule));
+            let added =
+                self.taking(base.clone(), &take).and_then(|rule| builder.add(number, None, rule));
             added.map_err(|error| error.to_string())?;
         }
         Ok(())

@@ -28,8 +28,8 @@ fn merged(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
     constraints.sort_by_key(|constraint| constraint.counter);
     constraints.dedup_by(|later, kept| {
         if later.counter == kept.counter {
-kept.low = kept.low.max(later.low);
-kept.high = kept.high.into_iter().chain(later.high).min();
+            kept.low = kept.low.max(later.low);
+            kept.high = kept.high.into_iter().chain(later.high).min();
         }
         later.counter == kept.counter
     });
@@ -91,7 +91,7 @@ impl Reader<'_> {
 
     fn constraint(&mut self) -> Result<Constraint, Problem> {
         let counter = self.variable()?;
-let scan = &mut self.scan;
+        let scan = &mut self.scan;
         let (low, high) = if scan.eat(">=") {
             (scan.count()?, None)
         } else if scan.eat("=") {
@@ -167,7 +167,9 @@ let scan = &mut self.scan;
                 None => start.count(Counter(counter), low..),
             };
         }
-        start.lower(&net.layout).map_err(|_| Problem::new(range, "no configuration meets all of `init`"))
+        start
+            .lower(&net.layout)
+            .map_err(|_| Problem::new(range, "no configuration meets all of `init`"))
     }
 
     fn rule(&mut self, rule: &mut Affine) -> Result<(), Problem> {
@@ -176,7 +178,9 @@ let scan = &mut self.scan;
         }
         rule.clear();
         while self.scan.token != "->" {
-            let may_be_variable = self.scan.token == "true" && self.counters.contains_key("true") && self.scan.following() != "->";
+            let may_be_variable = self.scan.token == "true"
+                && self.counters.contains_key("true")
+                && self.scan.following() != "->";
             if may_be_variable || !self.scan.eat("true") {
                 rule.guards.push(self.constraint()?);
             }
@@ -196,7 +200,7 @@ let scan = &mut self.scan;
 
     fn update(&mut self, rule: &mut Affine) -> Result<(), Problem> {
         let range = self.scan.range();
-let name = self.scan.token;
+        let name = self.scan.token;
         if rule.begin(self.variable()?) && self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(Problem::new(
                 range.clone(),
@@ -205,7 +209,7 @@ let name = self.scan.token;
         }
         self.scan.expect("'").and_then(|()| self.scan.expect("="))?;
         let mut constant = 0i64;
-let mut is_negative = self.scan.eat("-");
+        let mut is_negative = self.scan.eat("-");
         loop {
             if is_negative || self.scan.token.starts_with(|c: char| c.is_ascii_digit()) {
                 constant += if is_negative { -1 } else { 1 } * i64::from(self.scan.count()?);

@@ -26,17 +26,17 @@ impl<'a> Scanner<'a> {
     }
 
     fn advance(&mut self) {
-let bytes = self.text.as_bytes();
-let mut start = self.end;
+        let bytes = self.text.as_bytes();
+        let mut start = self.end;
         let wide = |at: usize| self.text[at..].chars().next().unwrap_or_default();
         let mut end = loop {
             match bytes.get(start) {
                 None => break start,
                 Some(b' ' | b'\t') => start += 1,
                 Some(b'\n') => {
-start += 1;
-self.line += 1;
-}
+                    start += 1;
+                    self.line += 1;
+                }
                 Some(b'#') => start += self.text[start..].find('\n').unwrap_or(bytes.len() - start),
                 Some(&byte) if is_word(byte) => break start + 1,
                 Some(b'-') if bytes.get(start + 1) == Some(&b'>') => break start + 2,
@@ -59,7 +59,7 @@ self.line += 1;
             }
         }
         self.token = &self.text[start..end];
-self.end = end;
+        self.end = end;
     }
 
     pub fn following(&self) -> &'a str {

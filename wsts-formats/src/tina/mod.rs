@@ -168,7 +168,9 @@ impl Reader<'_> {
         let mark = self.scan.token;
         let refusal = |message: &str| Err(Problem::new(self.scan.range(), message));
         let kind = match mark {
-            "!" | "!-" => return refusal("a stopwatch arc makes this a timed net, and is not read"),
+            "!" | "!-" => {
+                return refusal("a stopwatch arc makes this a timed net, and is not read");
+            }
             "?" | "?-" if !starts_at_place => {
                 return refusal("a test or inhibitor arc goes from a place to a transition");
             }

@@ -40,7 +40,8 @@ fn unescape(inside: &str) -> String {
     let mut name = String::new();
     let mut characters = inside.chars().peekable();
     while let Some(character) = characters.next() {
-        let escaped = characters.next_if(|next| character == '\\' && matches!(next, '{' | '}' | '\\'));
+        let escaped =
+            characters.next_if(|next| character == '\\' && matches!(next, '{' | '}' | '\\'));
         name.push(escaped.unwrap_or(character));
     }
     on_one_line(&name).into_owned()
@@ -138,10 +139,11 @@ impl<'a> Scanner<'a> {
 
     /// A count, where `K`, `M`, `G` and so on stand for powers of 1,000.
     pub fn count(&mut self) -> Result<u32, Problem> {
-        let scaled = ['K', 'M', 'G', 'T', 'P', 'E'].into_iter().zip(1..).find_map(|(suffix, power)| {
-            let digits = self.token.strip_suffix(suffix).filter(|digits| is_number(digits))?;
-            Some((digits, 1000u128.pow(power)))
-        });
+        let scaled =
+            ['K', 'M', 'G', 'T', 'P', 'E'].into_iter().zip(1..).find_map(|(suffix, power)| {
+                let digits = self.token.strip_suffix(suffix).filter(|digits| is_number(digits))?;
+                Some((digits, 1000u128.pow(power)))
+            });
         let (digits, factor) = scaled.unwrap_or((self.token, 1));
         let fail = |cause: String| Problem::new(self.range(), cause);
         let value = u128::from(count(digits).map_err(fail)?) * factor;

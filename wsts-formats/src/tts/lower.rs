@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use wsts_runtime::counter::{BuildError, Builder, Condition, Config, Counter, Rule, Start, Variable};
+use wsts_runtime::counter::{
+    BuildError, Builder, Condition, Config, Counter, Rule, Start, Variable,
+};
 use wsts_runtime::internal::{Net, Targets, Transition};
 
 use super::{Arrow, File, State, Step};
@@ -49,7 +51,8 @@ pub(super) fn lower(file: File, initial: &State) -> Result<Import, BuildError> {
             rule = rule.route(counters.local(other.from), [counters.local(other.to)]);
         }
         if step.arrow == Arrow::Transfer {
-            rule = rule.route(counters.local(step.before.local), [counters.local(step.after.local)]);
+            rule =
+                rule.route(counters.local(step.before.local), [counters.local(step.after.local)]);
         }
         builder.add(0, None, rule)?;
     }
@@ -83,8 +86,13 @@ fn has_transfers(step: &Step) -> bool {
 }
 
 /// Replaces the transitions of `net`, which are the transfers of `steps`, by the whole steps.
-fn add_transitions(net: &mut Net, mut steps: Vec<Step>, counters: &Counters) -> Result<(), BuildError> {
-    let mut flows: Vec<u32> = net.transitions.iter().rev().map(|transition| transition.flow).collect();
+fn add_transitions(
+    net: &mut Net,
+    mut steps: Vec<Step>,
+    counters: &Counters,
+) -> Result<(), BuildError> {
+    let mut flows: Vec<u32> =
+        net.transitions.iter().rev().map(|transition| transition.flow).collect();
     net.transitions = Vec::with_capacity(steps.len());
     let rules = &mut Arc::make_mut(&mut net.layout).rules;
     rules.reserve_exact(steps.len());
@@ -112,8 +120,12 @@ fn add_transitions(net: &mut Net, mut steps: Vec<Step>, counters: &Counters) -> 
         });
         label.clear();
         let mark = arrow.mark();
-        write!(label, "{} {} {mark} {} {} (line {line})", before.shared, before.local, after.shared, after.local)
-            .expect("a string takes any text");
+        write!(
+            label,
+            "{} {} {mark} {} {} (line {line})",
+            before.shared, before.local, after.shared, after.local
+        )
+        .expect("a string takes any text");
         rules.push(label.clone());
     }
     Ok(())
@@ -126,7 +138,8 @@ impl Counters {
         let moved = file.transfers.iter().flat_map(|transfer| [transfer.from, transfer.to]);
         let listed = states().flat_map(|state| state.bounded.iter().chain(&state.unbounded));
         let locals = Used::new(ends().map(|end| end.local).chain(moved).chain(listed.copied()));
-        let shareds = Used::new(ends().map(|end| end.shared).chain(states().map(|state| state.shared)));
+        let shareds =
+            Used::new(ends().map(|end| end.shared).chain(states().map(|state| state.shared)));
         for local in &locals.0 {
             builder.counter(format!("l{local}"));
         }

@@ -110,8 +110,8 @@ pub fn target_file(path: &Path) -> Option<PathBuf> {
 }
 
 fn header(line: Option<Line<'_>>) -> Result<Pair, Problem> {
-    let mut line =
-        line.ok_or_else(|| Problem::expected(0..0, "the numbers of shared and of local states", ""))?;
+    let mut line = line
+        .ok_or_else(|| Problem::expected(0..0, "the numbers of shared and of local states", ""))?;
     let excess = |digits: &str| format!("{digits} states are above the limit of {MAX_STATES}");
     let shared = line.number("the number of shared states", MAX_STATES + 1, excess)?;
     let local = line.number("the number of local states", MAX_STATES + 1, excess)?;
@@ -168,7 +168,8 @@ impl File {
             Arrow::Transfer => "merge this line with",
             Arrow::Move | Arrow::Spawn => "let this line replace",
         };
-        let message = format!("BFC would {fate} line {}: here each is a step of its own", earlier.line);
+        let message =
+            format!("BFC would {fate} line {}: here each is a step of its own", earlier.line);
         self.warnings.push(Problem::new(range, message));
     }
 
@@ -203,7 +204,13 @@ impl File {
         others.dedup();
         let first = self.transfers.len() as u32;
         self.transfers.extend(others);
-        Ok(Step { line: line.number, arrow, before, after, others: first..self.transfers.len() as u32 })
+        Ok(Step {
+            line: line.number,
+            arrow,
+            before,
+            after,
+            others: first..self.transfers.len() as u32,
+        })
     }
 
     fn locals(&self, line: &mut Line<'_>) -> Result<Vec<u32>, Problem> {

@@ -24,7 +24,11 @@ pub(crate) fn without_controls(text: &str) -> Cow<'_, str> {
 }
 
 /// What `raw`, which is at `offset` in the file, stands for.
-pub(super) fn unescape(raw: &str, offset: usize, context: Context) -> Result<Cow<'_, str>, Problem> {
+pub(super) fn unescape(
+    raw: &str,
+    offset: usize,
+    context: Context,
+) -> Result<Cow<'_, str>, Problem> {
     let is_special = |byte: u8| byte == b'&' || (byte < b' ' && context == Context::Attribute);
     if !raw.bytes().any(is_special) {
         return Ok(raw.into());
@@ -38,7 +42,8 @@ pub(super) fn unescape(raw: &str, offset: usize, context: Context) -> Result<Cow
             rest = &rest[at + 1..];
             continue;
         };
-        let resolved = reference.split_once(';').and_then(|(name, after)| Some((resolve(name)?, after)));
+        let resolved =
+            reference.split_once(';').and_then(|(name, after)| Some((resolve(name)?, after)));
         let Some((character, after)) = resolved else {
             let at = offset + raw.len() - reference.len() - 1;
             return Err(malformed(at..at + 1, "this `&` starts no known reference: write `&amp;`"));

@@ -144,7 +144,8 @@ impl<'a> Reader<'a> {
                     return self.text_from(token).map(Event::Text);
                 }
                 Token::EntityDeclaration { span, .. } => {
-                    let message = "XML entities are not expanded, since they can grow without bound";
+                    let message =
+                        "XML entities are not expanded, since they can grow without bound";
                     return Err(Problem::new(self.range(span), message));
                 }
                 Token::DtdEnd { span } => self.refuse_defaults(self.range(span).start)?,
@@ -186,7 +187,8 @@ impl<'a> Reader<'a> {
         let mut at = 0;
         for declaration in self.text[..end].split_inclusive('<') {
             if declaration.starts_with("!ATTLIST") && declaration.contains(['"', '\'']) {
-                let message = "default attributes from a DTD are not read: write them on the elements";
+                let message =
+                    "default attributes from a DTD are not read: write them on the elements";
                 return Err(Problem::new(at..at + "!ATTLIST".len(), message));
             }
             at += declaration.len();
@@ -213,12 +215,19 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn start(&mut self, prefix: &'a str, name: &'a str, span: StrSpan<'a>) -> Result<Element<'a>, Problem> {
+    fn start(
+        &mut self,
+        prefix: &'a str,
+        name: &'a str,
+        span: StrSpan<'a>,
+    ) -> Result<Element<'a>, Problem> {
         let range = self.range(span);
         self.open.push(Open { prefix, name, outer_bindings: self.bindings.len() });
         let mut attributes: Vec<Attribute<'a>> = Vec::new();
         loop {
-            if self.open.len() > MAX_DEPTH || attributes.len().max(self.bindings.len()) > MAX_ATTRIBUTES {
+            if self.open.len() > MAX_DEPTH
+                || attributes.len().max(self.bindings.len()) > MAX_ATTRIBUTES
+            {
                 let message = format!(
                     "elements may nest {MAX_DEPTH} deep and have {MAX_ATTRIBUTES} attributes and \
                      namespaces, and this one is past that"
@@ -231,7 +240,8 @@ impl<'a> Reader<'a> {
                     self.attribute(prefix.as_str(), local.as_str(), value, range, &mut attributes)?;
                 }
                 end => {
-                    self.is_empty_tag = matches!(end, Token::ElementEnd { end: ElementEnd::Empty, .. });
+                    self.is_empty_tag =
+                        matches!(end, Token::ElementEnd { end: ElementEnd::Empty, .. });
                     break;
                 }
             }
@@ -253,8 +263,14 @@ impl<'a> Reader<'a> {
         match (prefix, name) {
             ("", "xmlns") => self.bindings.push(Binding { prefix: "", namespace: value.as_str() }),
             ("xmlns", _) => self.bindings.push(Binding { prefix: name, namespace: value.as_str() }),
-            _ if attributes.iter().any(|earlier| earlier.name == name && earlier.prefix == prefix) => {
-                return Err(malformed(range, &format!("the attribute {} is given twice", quoted(name))));
+            _ if attributes
+                .iter()
+                .any(|earlier| earlier.name == name && earlier.prefix == prefix) =>
+            {
+                return Err(malformed(
+                    range,
+                    &format!("the attribute {} is given twice", quoted(name)),
+                ));
             }
             _ => {
                 let value = unescape(value.as_str(), self.range(value).start, Context::Attribute)?;
@@ -279,7 +295,8 @@ impl<'a> Reader<'a> {
     fn end(&mut self, prefix: &str, name: &str, span: StrSpan<'a>) -> Result<(), Problem> {
         let open = self.close().ok_or_else(|| self.cut_short())?;
         if open.name != name || open.prefix != prefix {
-            let cause = format!("expected the end of {}, found {}", quoted(open.name), quoted(&span));
+            let cause =
+                format!("expected the end of {}, found {}", quoted(open.name), quoted(&span));
             return Err(malformed(self.range(span), &cause));
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Damaged files give an error or a net, and never a panic. `WSTS_FUZZ_ROUNDS` asks for more.
 
-use wsts_formats::{Import, Problem, decode, pnml, spec, tts, write};
+use wsts_formats::{Format, Import, Problem, decode, spec, write};
 use wsts_runtime::internal::Random;
 use wsts_runtime::{Limits, Outcome, Reason};
 
@@ -10,43 +10,45 @@ const TTS: &str = "# x\n3 4\n0 0 -> 1 1 0 ~> 2 0 ~> 3\n1 1 +> 2 2\n2 2 ~> 0 3\n0
 const PNML: &str = "<?xml version='1.0'?><!DOCTYPE pnml><pnml><net><!-- é --><page><place id='p' initialMarking='2'><name><text><![CDATA[q]]></text></name>\
     <capacity><value>Default,3</value></capacity></place><referencePlace id='r' ref='p'/><transition id='t'/></page>\
     <arc source='r' target='t' weight='2'/><arc source='t' target='p'/><arc source='p' target='t' type='inhibitor' weight='3'/></net></pnml>";
-const EXTRA: [&str; 14] = [
-    "0 ",
-    "4294967294 ",
-    "4294967295 ",
-    "99999999999999999999",
-    "-",
-    "é",
-    "\u{a0}",
-    "\n",
-    "<",
-    "'",
-    "reset",
-    "<!ENTITY",
-    "|",
-    "true ",
+const EDITORS: &str = "<pnml xmlns:e='urn:e'><module><net type='ptnet'><token id='Red'/><place id='p' e:k='&amp;&#xe9;'><name><text>a\nb</text></name>\
+    <initialMarking><structure><numberconstant value='2'/></structure></initialMarking></place><transition id='t' priority='1'><delay><cn>0</cn><infinity/></delay>\
+    <toolspecific tool='T'><property key='weight'>2</property></toolspecific></transition><arc source='p' target='t' type='read'/>\
+    <arc source='t' target='p'><inscription><value>Red,1</value></inscription></arc></net></module></pnml>";
+const LOLA: &str = "{ é } PLACE SAFE 2: a, b; c; /* x */ MARKING a: 2, b;\nTRANSITION t WEAK FAIR CONSUME a, b: 1; PRODUCE a: 2, c;\nTRANSITION u CONSUME ; PRODUCE b;";
+const TINA: &str = "# é\nnet {n}\npl a : x (2) u -> t?1\ntr t : {l\\}} [0,w[ {b c}*2 d?-1K -> a*2\nlb t y\nnt n 1 {note}\ntr u -> {b c}\n";
+const SAMPLES: [(Format, &str); 6] = [
+    (Format::Spec, SPEC),
+    (Format::Tts, TTS),
+    (Format::Pnml, PNML),
+    (Format::Pnml, EDITORS),
+    (Format::Lola, LOLA),
+    (Format::Tina, TINA),
+];
+#[rustfmt::skip]
+const EXTRA: [&str; 19] = [
+    "0 ", "4294967294 ", "4294967295 ", "99999999999999999999", "-", "é", "\u{a0}", "\n", "<", "'",
+    "reset", "<!ENTITY", "|", "true ", "{", "}", "\\", "&", "/*",
 ];
 
-fn read(format: usize, text: &str) -> Result<Import, Problem> {
-    match format {
-        0 => spec::read(text),
-        1 => tts::File::read(text).and_then(|file| {
-            file.read_initial("0|0/0").and_then(|initial| file.into_import(&initial))
-        }),
-        _ => pnml::read(text)
-            .map(|mut import| (import.set_target(vec![vec![(vec![0], 3)]]), import).1),
+fn read(format: Format, text: &str) -> Result<Import, Problem> {
+    let mut import = format.read(text)?;
+    if format.is_includable() {
+        import.set_target(vec![vec![(vec![0], 3)]]);
     }
+    Ok(import)
 }
 
 #[test]
 fn mutations_never_panic() {
-    let (mut random, mut accepted) = (Random(2), [0; 3]);
-    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(12_000, |rounds| rounds.parse().unwrap());
-    for format in (0..3).cycle().take(rounds) {
-        let mut pieces: Vec<_> =
-            [SPEC, TTS, PNML][format].split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+    let mut random = Random(2);
+    let mut accepted = [0; SAMPLES.len()];
+    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(18_000, |rounds| rounds.parse().unwrap());
+    for sample in (0..SAMPLES.len()).cycle().take(rounds) {
+        let (format, original) = SAMPLES[sample];
+        let mut pieces: Vec<_> = original.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
         for _ in 0..=random.below(3) {
-            let (at, other) = (random.below(pieces.len()), pieces[random.below(pieces.len())]);
+            let at = random.below(pieces.len());
+            let other = pieces[random.below(pieces.len())];
             pieces[at] = ["", other, EXTRA[random.below(EXTRA.len())]][random.below(3)];
         }
         let mut bytes = pieces.concat().into_bytes();
@@ -59,11 +61,11 @@ fn mutations_never_panic() {
         let model = match read(format, &text) {
             Ok(import) => import.into_model("fuzz"),
             Err(problem) => {
-                assert!(problem.range.start <= text.len(), "{text}");
+                assert!(text.get(problem.range).is_some(), "{text}");
                 continue;
             }
         };
-        accepted[format] += 1;
+        accepted[sample] += 1;
         let limits = Limits::none().work(5_000);
         let outcome = |model: &wsts_runtime::internal::Compiled<_>| {
             model.properties.first().map(|property| property.check(&*model.system, &limits).outcome)
@@ -81,7 +83,7 @@ fn mutations_never_panic() {
             _ => {}
         }
     }
-    assert!(accepted.iter().all(|&count| count > rounds / 200), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count > rounds / 400), "{accepted:?}");
 }
 
 #[test]
