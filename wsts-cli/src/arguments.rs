@@ -10,6 +10,7 @@ Examples:
   wsts check models/*.wsts src/lib.rs        decide every property
   wsts check --timeout 10 --json net.spec    one JSON object a property
   wsts check --target '{ p1 | p2: 2 }' net.pnml
+  wsts check --claim terminates net.pnml
   wsts check --target '1|2,2' --initial '0/0' threads.tts
   wsts check --report report.html lock.wsts  step through runs in a browser
   wsts check --certificate proof.json net.spec && wsts verify net.spec proof.json
@@ -60,6 +61,9 @@ pub enum Format {
     Spec,
     Tts,
     Pnml,
+    Lola,
+    #[value(alias = "tina")]
+    Net,
 }
 
 #[derive(Args, Clone, Default)]
@@ -70,7 +74,10 @@ pub struct Reading {
     /// What must never be covered: `{ A | B: 2, C } or { D }`, or for .tts `1|2,2` or a file with that
     #[arg(long)]
     pub target: Option<String>,
-    /// For .tts, the initial state, as `shared|bounded/unbounded` [default: 0/0]
+    /// A claim of the language to decide in place of the file's own, as `terminates`
+    #[arg(long, conflicts_with = "target")]
+    pub claim: Option<String>,
+    /// For .tts, the initial state, as `shared|bounded/unbounded`, `single` or `unbounded` [default: 0/0]
     #[arg(long)]
     pub initial: Option<String>,
     /// Only the model of this name
@@ -83,10 +90,10 @@ pub struct Reading {
 
 #[derive(Args)]
 pub struct Resources {
-    /// Time limit for each property
+    /// Time limit for each property. Reading a file counts towards its first
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
     pub timeout: Duration,
-    /// Memory limit, as 512M or 2G
+    /// Memory limit for the whole command, as 512M or 2G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = bytes)]
     pub memory: usize,
     /// Threads that search side by side [default: one for each core, up to 5]
@@ -99,7 +106,7 @@ pub struct Resources {
 
 #[derive(Args)]
 pub struct Check {
-    /// .wsts, .rs, .spec, .tts or .pnml files, or - for standard input
+    /// .wsts, .rs, .spec, .tts, .pnml, .lola or .net files, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -122,10 +129,12 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct One {
-    /// A .wsts, .rs, .spec, .tts or .pnml file, or - for standard input
+    /// A .wsts, .rs, .spec, .tts, .pnml, .lola or .net file, or - for standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
+    #[command(flatten)]
+    pub resources: Resources,
 }
 
 #[derive(Args)]
@@ -134,8 +143,9 @@ pub struct Verify {
     pub input: One,
     /// What `wsts check --certificate` wrote
     pub certificate: PathBuf,
-    #[command(flatten)]
-    pub resources: Resources,
+    /// Print one JSON object a property
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -145,8 +155,6 @@ pub struct Instance {
     /// Start from these counts, as `{ Idle: 3 }` [default: the smallest configuration of `init`]
     #[arg(long, value_name = "COUNTS")]
     pub from: Option<String>,
-    #[command(flatten)]
-    pub resources: Resources,
     /// Print one JSON object a model
     #[arg(long)]
     pub json: bool,
@@ -187,7 +195,7 @@ pub struct Draw {
     pub to: Option<Picture>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Writable {
     Spec,
     Pnml,
@@ -213,24 +221,30 @@ pub struct Expand {
     /// The format, where the extension does not tell
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
+    #[command(flatten)]
+    pub resources: Resources,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds =
-        text.strip_suffix('s').unwrap_or(text).parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
-    seconds
-        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        .ok_or("expected a positive number of seconds")
+    let seconds = positive(text.strip_suffix('s').unwrap_or(text));
+    let seconds = seconds.ok_or("expected a positive number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 fn bytes(text: &str) -> Result<usize, &'static str> {
-    let upper = text.to_ascii_uppercase();
-    let (number, unit) =
-        upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));
-    let power = ["K", "M", "G", "T"]
-        .iter()
-        .position(|prefix| matches!(unit.strip_prefix(prefix), Some("" | "B" | "IB")));
-    let size = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).zip(power);
-    size.map(|(number, power)| (number * 1024f64.powi(power as i32 + 1)) as usize)
-        .ok_or("expected a size with a unit, as 512M or 2G")
+    const EXPECTED: &str = "expected a size with a unit, as 512M or 2G";
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).ok_or(EXPECTED)?);
+    let unit: u64 = match unit {
+        "K" | "KB" | "KIB" => 1 << 10,
+        "M" | "MB" | "MIB" => 1 << 20,
+        "G" | "GB" | "GIB" => 1 << 30,
+        "T" | "TB" | "TIB" => 1 << 40,
+        _ => return Err(EXPECTED),
+    };
+    Ok((positive(number.trim()).ok_or(EXPECTED)? * unit as f64) as usize)
+}
+
+fn positive(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|&number| number > 0.0)
 }

@@ -1,4 +1,7 @@
 //! The `wsts` command line.
+//!
+//! Each of the `commands` takes its `arguments`, gets models from `input`, runs its work under
+//! `limits`, and hands the results to `output` or `certificate`.
 
 mod arguments;
 mod certificate;
@@ -6,6 +9,7 @@ mod commands;
 mod input;
 mod limits;
 mod output;
+mod signals;
 
 use std::process::ExitCode;
 

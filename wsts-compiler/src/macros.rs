@@ -45,7 +45,7 @@ pub fn expand_call(name: &str, input: TokenStream, options: Options) -> TokenStr
 /// The expansion of the models in `text`, which is the file `path` that `span` names.
 #[must_use]
 pub fn expand_file(path: &str, text: &str, span: Span, options: Options) -> TokenStream {
-    let Source { tokens, units, diagnostics, unlexed } = Source::new(text, Form::Models, None);
+    let Source { tokens, units, diagnostics, unlexed, .. } = Source::new(text, Form::Models, None);
     let position = |offset| format!("{path}:{}: ", crate::position(text, offset));
     if let Some((offset, cause)) = unlexed {
         return error((span, span), &(position(offset) + &cause));

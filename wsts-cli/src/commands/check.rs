@@ -1,186 +1,312 @@
-//! `wsts check`
+//! `wsts check` decides every property in its files. One bad file does not stop the rest.
 
 use std::path::Path;
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
-use wsts_runtime::internal::{Answer, Compiled, PRINTED_ROWS, Property};
+use wsts_runtime::internal::{Answer, AnyModel, Compiled, PRINTED_ROWS, Trace};
 use wsts_runtime::report::Report;
-use wsts_runtime::{Outcome, with_model};
+use wsts_runtime::{Outcome, Reason, with_model};
 
-use super::{indented, json_line, run_json, title};
+use super::{no_results, run_json};
 use crate::Status;
 use crate::arguments::Check;
-use crate::certificate::{Contents, Entry, Saved, digest};
-use crate::input::{Input, Needs};
-use crate::limits::is_interrupted;
-use crate::output::{Destination, Failure, clean, note, print};
-
-struct Checker<'a> {
-    arguments: &'a Check,
-    status: Status,
-    entries: Vec<Entry>,
-    report: Report,
-}
+use crate::certificate::{self, Entry, Saved, SavedQuestion, digest};
+use crate::input::{Input, Loaded, Request, files_named, files_read};
+use crate::limits::{Allowance, Supervisor};
+use crate::output::{Destination, Failure, indented, json_line, note, print, result_line, warn};
+use crate::signals::is_interrupted;
 
 pub fn run(arguments: &Check) -> Result<Status, Failure> {
-    let [certificate, report] = [&arguments.certificate, &arguments.report]
-        .map(|path| path.as_deref().map(|path| Destination::new(Some(path), &arguments.files)));
-    let (certificate, report) = (certificate.transpose()?, report.transpose()?);
-    let mut checker =
-        Checker { arguments, status: Status::Success, entries: Vec::new(), report: Report::new() };
-    let mut has_checked = false;
+    let mut checker = Checker::new(arguments)?;
     for (at, path) in arguments.files.iter().enumerate() {
         if at > 0 && is_interrupted() {
-            note(&format!(
-                "interrupted: {} of the files were not read\n",
-                arguments.files.len() - at
-            ));
+            let left = arguments.files.len() - at;
+            note(&format!("interrupted: {left} of the files were not read"));
             checker.status = checker.status.max(Status::Unknown);
             break;
         }
-        match checker.file(path) {
-            Ok(()) => has_checked = true,
-            Err(failure) => checker.status = failure.report(),
-        }
+        checker.file(path)?;
     }
-    let (target, initial) = (arguments.reading.target.clone(), arguments.reading.initial.clone());
-    if has_checked {
-        certificate.map_or(Ok(()), |file| {
-            file.write(&Contents { target, initial, entries: checker.entries }.into_text())
-        })?;
-        report.map_or(Ok(()), |file| file.write(&checker.report.html()))?;
-    }
-    Ok(checker.status)
+    checker.finish()
 }
 
-impl Checker<'_> {
-    fn file(&mut self, path: &Path) -> Result<(), Failure> {
-        let input = Input::read(path, self.arguments.reading.format)?;
-        let models = input.models(
-            &self.arguments.reading,
-            Needs { target: true, warnings: !self.arguments.json, from: None },
-        )?;
-        if models.iter().all(|model| with_model!(model, model => model.properties.is_empty())) {
-            note(&format!(
-                "\x1b[1;33mwarning\x1b[0m: {} has no property to check\n",
-                clean(&input.name)
-            ));
-        }
-        models
-            .iter()
-            .try_for_each(|model| with_model!(model, model => self.model(&input, model)))?;
-        if self.arguments.files.len() == 1 {
-            // The process ends next, which frees a large net faster.
-            std::mem::forget(models);
-        }
-        Ok(())
-    }
-
-    fn model<K: Saved>(&mut self, input: &Input, model: &Compiled<K>) -> Result<(), Failure> {
-        let (arguments, mut answers) = (self.arguments, Vec::new());
-        for property in &model.properties {
-            let (started, subject) = (Instant::now(), format!("{}::{}", model.name, property.name));
-            let answer = arguments
-                .resources
-                .run(&subject, |limits| property.check(&*model.system, limits))?;
-            let line = Line {
-                input,
-                model,
-                property,
-                answer: &answer,
-                seconds: started.elapsed().as_secs_f64(),
-            };
-            print(&if arguments.json {
-                line.json(arguments.verbose)
-            } else {
-                line.text(arguments.verbose)
-            })?;
-            self.status = self.status.max(match answer.outcome {
-                Outcome::Holds => Status::Success,
-                Outcome::Violated => Status::Violated,
-                Outcome::Unknown(_) => Status::Unknown,
-            });
-            self.entries.extend(arguments.certificate.as_ref().map(|_| Entry {
-                file: input.name.clone(),
-                model: model.name.clone(),
-                property: property.name.clone(),
-                digest: digest(&*model.system, property),
-                verdict: answer.outcome.as_str().into(),
-                evidence: json!(answer.certificate),
-            }));
-            answers.extend(arguments.report.as_ref().map(|_| answer));
-        }
-        if arguments.report.is_some() {
-            self.report.add_answers(model, &answers);
-        }
-        Ok(())
-    }
+struct Checker<'a> {
+    arguments: &'a Check,
+    request: Request,
+    style: Style,
+    supervisor: Supervisor,
+    status: Status,
+    /// Whether any file could be read. If not, the outputs stay as they are.
+    has_read: bool,
+    /// When the reading of a file began, until its first property has taken that time on.
+    unpaid: Option<Instant>,
+    certificate: Option<certificate::Writer>,
+    page: Option<Destination>,
+    report: Report,
 }
 
-/// An answer, with all that is said about it.
-struct Line<'a, K: Saved> {
-    input: &'a Input,
-    model: &'a Compiled<K>,
-    property: &'a Property<K>,
-    answer: &'a Answer<K>,
-    seconds: f64,
-}
-
-impl<K: Saved> Line<'_, K> {
-    fn proof(&self) -> Option<Vec<String>> {
-        self.answer.explain(&self.model.system, &self.property.start).map(|proof| proof.1)
-    }
-
-    fn json(&self, is_verbose: bool) -> String {
-        let Self { input, model, property, answer, seconds } = self;
-        let mut object = json!({
-            "file": input.name, "model": model.name, "property": property.name, "verdict": answer.outcome.as_str(),
-            "seconds": (seconds * 1e6).round() / 1e6, "work": answer.work,
-        });
-        match &answer.outcome {
-            Outcome::Unknown(reason) => object["reason"] = reason.to_string().into(),
-            _ => object["engine"] = answer.engine.into(),
+impl<'a> Checker<'a> {
+    fn new(arguments: &'a Check) -> Result<Self, Failure> {
+        let inputs = files_named(&arguments.files, &arguments.reading);
+        let open = |path: &Path| Destination::new(Some(path), &inputs);
+        let certificate = arguments.certificate.as_deref().map(open).transpose()?;
+        let page = arguments.report.as_deref().map(open).transpose()?;
+        if let (Some(certificate), Some(page)) = (&certificate, &page) {
+            certificate.differs_from(page)?;
         }
-        if let Some(trace) =
-            answer.trace(&model.system, if is_verbose { usize::MAX } else { PRINTED_ROWS })
-        {
-            object["run"] = run_json(&trace);
-        } else if let Some(proof) = is_verbose.then(|| self.proof()).flatten() {
-            object["proof"] = proof.into();
-        }
-        json_line(&object)
-    }
-
-    fn text(&self, is_verbose: bool) -> String {
-        let Self { input, model, property, answer, seconds } = self;
-        let (colour, reason) = match &answer.outcome {
-            Outcome::Holds => (32, String::new()),
-            Outcome::Violated => (31, String::new()),
-            Outcome::Unknown(reason) => (33, format!(" ({reason})")),
+        let request = Request {
+            needs_target: true,
+            wants_warnings: !arguments.json,
+            ..Request::new(&arguments.reading)?
         };
-        let title =
-            clean(&(title(input, &model.name, &property.name) + &reason)).replace('\n', " ");
-        let mut text = format!("\x1b[1;{colour}m{:8}\x1b[0m  {title}\n", answer.outcome.as_str());
-        if is_verbose {
-            let engine = if answer.engine.is_empty() {
-                "no engine"
-            } else {
-                &format!("the engine `{}`", answer.engine)
-            };
-            text += &format!(
-                "    {engine} answered: {} units of work, {:.1} ms\n",
-                answer.work,
-                seconds * 1e3
-            );
+        let question = request.question.saved(false);
+        let certificate = certificate.map(|file| certificate::Writer::new(file, &question));
+        Ok(Self {
+            arguments,
+            request,
+            certificate: certificate.transpose()?,
+            style: Style { is_json: arguments.json, is_verbose: arguments.verbose, question },
+            supervisor: Supervisor::new(&arguments.resources)?,
+            status: Status::Success,
+            has_read: false,
+            unpaid: None,
+            page,
+            report: Report::new(),
+        })
+    }
+
+    fn destinations(&self) -> impl Iterator<Item = &Destination> {
+        self.certificate.iter().map(|writer| &writer.destination).chain(&self.page)
+    }
+
+    /// Checks one file. Only a failure of the outputs is an error, and ends the command.
+    fn file(&mut self, path: &Path) -> Result<(), Failure> {
+        let known = files_read().len();
+        let input = Input::open(path, self.arguments.reading.format, &self.supervisor);
+        let read =
+            input.and_then(|input| Ok((input.load(&self.request, &self.supervisor)?, input)));
+        self.destinations().try_for_each(|output| output.spare(&files_read()[known..]))?;
+        let (Loaded { models, unread }, input) = match read {
+            Ok(read) => read,
+            Err(failure) => return self.no_results(path, failure),
+        };
+        self.has_read = true;
+        self.unpaid = Some(input.arrived);
+        let is_bare = |model: &AnyModel| with_model!(model, model => model.properties.is_empty());
+        if unread.is_empty() && models.iter().all(is_bare) {
+            warn(&format!("{} has no property to check", input.name));
         }
-        if is_verbose || answer.outcome == Outcome::Violated {
-            let run = answer
-                .trace(&model.system, if is_verbose { usize::MAX } else { PRINTED_ROWS })
-                .map(|trace| trace.to_string());
-            text += &indented(
-                &run.or_else(|| self.proof().map(|lines| lines.join("\n"))).unwrap_or_default(),
-            );
+        for model in models {
+            with_model!(model, model => self.model(&input, Arc::new(model)))?;
+        }
+        unread.into_iter().try_for_each(|call| self.no_results(path, call))
+    }
+
+    fn no_results(&mut self, path: &Path, failure: Failure) -> Result<(), Failure> {
+        self.report.append(Report::of_unread(&path.to_string_lossy(), &failure.message));
+        self.status = self.status.max(no_results(path, failure, self.arguments.json)?);
+        Ok(())
+    }
+
+    fn model<K: Saved>(
+        &mut self,
+        input: &Arc<Input>,
+        model: Arc<Compiled<K>>,
+    ) -> Result<(), Failure> {
+        let mut answers = Vec::new();
+        for number in 0..model.properties.len() {
+            let job = Arc::new(Job {
+                input: input.clone(),
+                model: model.clone(),
+                number,
+                style: self.style.clone(),
+                wants_digest: self.certificate.is_some(),
+            });
+            let answer = self.property(job)?;
+            if self.page.is_some() {
+                answers.push(answer);
+            }
+        }
+        if self.page.is_some() {
+            self.add_to_report(&model, answers);
+        }
+        if self.arguments.files.len() == 1 {
+            // The process ends soon, which frees a large net faster.
+            std::mem::forget(model);
+        }
+        Ok(())
+    }
+
+    fn property<K: Saved>(&mut self, job: Arc<Job<K>>) -> Result<Answer<K>, Failure> {
+        let started = Instant::now();
+        let time = self.supervisor.time_left(self.unpaid.take().unwrap_or(started));
+        let name = &job.model.properties[job.number].name;
+        let subject = format!("{}::{name}", job.model.name);
+        let shared = job.clone();
+        let result = self.supervisor.run(&subject, time, move |allowance| shared.run(allowance));
+        let Done { answer, text, digest } =
+            result.unwrap_or_else(|reason| job.stopped(reason, started.elapsed()));
+        print(&text)?;
+        self.status = self.status.max(status(&answer.outcome));
+        if let (Some(certificate), Some(digest)) = (&mut self.certificate, digest) {
+            certificate.add(&Entry {
+                file: job.input.name.clone(),
+                model: job.model.name.clone(),
+                property: name.clone(),
+                digest,
+                verdict: answer.outcome.as_str().into(),
+                evidence: &answer.certificate,
+            });
+        }
+        Ok(answer)
+    }
+
+    fn add_to_report<K: Saved>(&mut self, model: &Arc<Compiled<K>>, answers: Vec<Answer<K>>) {
+        let outcomes: Vec<_> = answers.iter().map(|answer| answer.outcome.clone()).collect();
+        let shared = model.clone();
+        let job = move |_: &Allowance| Report::of_answers(&shared, &answers);
+        let part = self.supervisor.present(&model.name, job).unwrap_or_else(|reason| {
+            warn(&format!("the report has only the verdicts of `{}`: {reason}", model.name));
+            Report::of_outcomes(model, &outcomes, &reason)
+        });
+        self.report.append(part);
+    }
+
+    /// Writes the outputs. One that fails does not keep the other from being written.
+    fn finish(self) -> Result<Status, Failure> {
+        if !self.has_read {
+            return Ok(self.status);
+        }
+        let is_cut_short = is_interrupted();
+        let may_write = |output: &Destination| {
+            let must_keep = is_cut_short && output.exists();
+            if must_keep {
+                note(&format!("interrupted: {} is left as it was", output.path().display()));
+            }
+            !must_keep
+        };
+        let certificate = self.certificate.filter(|writer| may_write(&writer.destination));
+        let certificate = certificate.map(certificate::Writer::finish);
+        let page = self.page.filter(may_write).map(|page| page.write(&self.report.html()));
+        let errors = [certificate, page].into_iter().flatten().filter_map(Result::err);
+        Failure::all(errors).map_or(Ok(self.status), Err)
+    }
+}
+
+fn status(outcome: &Outcome) -> Status {
+    match outcome {
+        Outcome::Holds => Status::Success,
+        Outcome::Violated => Status::Violated,
+        Outcome::Unknown(_) => Status::Unknown,
+    }
+}
+
+/// How answers are printed.
+#[derive(Clone)]
+struct Style {
+    is_json: bool,
+    is_verbose: bool,
+    question: SavedQuestion,
+}
+
+/// The work on one property: to decide it, and to put the answer into words.
+struct Job<K: Saved> {
+    input: Arc<Input>,
+    model: Arc<Compiled<K>>,
+    /// The property's number in the model.
+    number: usize,
+    style: Style,
+    wants_digest: bool,
+}
+
+struct Done<K: Saved> {
+    answer: Answer<K>,
+    text: String,
+    digest: Option<String>,
+}
+
+impl<K: Saved> Job<K> {
+    fn run(&self, allowance: &Allowance) -> Done<K> {
+        let started = Instant::now();
+        let property = &self.model.properties[self.number];
+        let mut answer = property.check(&*self.model.system, &allowance.limits);
+        if let Outcome::Unknown(reason) = &mut answer.outcome {
+            *reason = allowance.cause(reason);
+        }
+        let text = self.describe(&answer, started.elapsed());
+        let digest = self.wants_digest.then(|| digest(&*self.model.system, property));
+        Done { answer, text, digest }
+    }
+
+    /// What is said of a job that was left behind.
+    fn stopped(&self, reason: Reason, time: Duration) -> Done<K> {
+        let outcome = Outcome::Unknown(reason);
+        let answer = Answer { outcome, certificate: None, run: None, engine: "", work: 0 };
+        Done { text: self.describe(&answer, time), answer, digest: None }
+    }
+
+    fn describe(&self, answer: &Answer<K>, time: Duration) -> String {
+        if self.style.is_json { self.json(answer, time) } else { self.text(answer, time) }
+    }
+
+    fn trace(&self, answer: &Answer<K>) -> Option<Trace> {
+        let rows = if self.style.is_verbose { usize::MAX } else { PRINTED_ROWS };
+        answer.trace(&self.model.system, rows)
+    }
+
+    fn proof(&self, answer: &Answer<K>) -> Option<Vec<String>> {
+        let start = &self.model.properties[self.number].start;
+        answer.explain(&self.model.system, start).map(|(_, lines)| lines)
+    }
+
+    fn json(&self, answer: &Answer<K>, time: Duration) -> String {
+        let mut record = json!({
+            "file": self.input.name,
+            "model": self.model.name,
+            "property": self.model.properties[self.number].name,
+            "verdict": answer.outcome.as_str(),
+            "seconds": time.as_micros() as f64 / 1e6,
+            "work": answer.work,
+        });
+        for (flag, value) in self.style.question.flags() {
+            record[flag] = value.into();
+        }
+        match &answer.outcome {
+            Outcome::Unknown(reason) => record["reason"] = reason.to_string().into(),
+            _ => record["engine"] = answer.engine.into(),
+        }
+        if let Some(trace) = self.trace(answer) {
+            record["run"] = run_json(&trace);
+        } else if self.style.is_verbose
+            && let Some(proof) = self.proof(answer)
+        {
+            record["proof"] = proof.into();
+        }
+        json_line(&record)
+    }
+
+    fn text(&self, answer: &Answer<K>, time: Duration) -> String {
+        let mut title =
+            self.input.title(&self.model.name, &self.model.properties[self.number].name);
+        if let Outcome::Unknown(reason) = &answer.outcome {
+            title += &format!(" ({reason})");
+        }
+        let word = format!("{:8}", answer.outcome.as_str());
+        let mut text = result_line(status(&answer.outcome), &word, &title);
+        if self.style.is_verbose {
+            let engine = match answer.engine {
+                "" => "no engine".into(),
+                name => format!("the engine `{name}`"),
+            };
+            let cost = format!("{} units of work, {:.1} ms", answer.work, time.as_secs_f64() * 1e3);
+            text += &indented(&format!("{engine} answered: {cost}"));
+        }
+        if self.style.is_verbose || answer.outcome == Outcome::Violated {
+            let run = self.trace(answer).map(|trace| trace.to_string());
+            let evidence = run.or_else(|| self.proof(answer).map(|lines| lines.join("\n")));
+            text += &indented(&evidence.unwrap_or_default());
         }
         text
     }

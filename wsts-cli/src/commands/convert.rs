@@ -1,49 +1,74 @@
-//! `wsts convert`
+//! `wsts convert` writes one model, with one `never` property, in another format.
+
+use std::path::Path;
 
 use wsts_formats::write;
 use wsts_runtime::Claim;
-use wsts_runtime::internal::AnyModel;
+use wsts_runtime::internal::{AnyModel, Compiled, Net};
 
+use super::Task;
 use crate::Status;
 use crate::arguments::{Convert, Writable};
-use crate::input::{Input, by_extension};
-use crate::output::{Destination, Failure, clean, note};
+use crate::input::{by_extension, has_model_extension, looks_like_model};
+use crate::output::{Destination, Failure, note};
+
+const NO_FORMAT: &str =
+    "name the format with `--to`, or with the extension of `--output`: spec, pnml or wsts";
 
 pub fn run(Convert { input, output, to }: &Convert) -> Result<Status, Failure> {
     let to = to.or_else(|| by_extension(output.as_ref()?));
-    let to = to.ok_or_else(|| {
-        Failure::new(
-            "name the format with `--to`, or with the extension of `--output`: spec, pnml or wsts",
-        )
-    })?;
-    let destination = Destination::new(output.as_deref(), &[&input.file])?;
+    let to = to.ok_or_else(|| Failure::new(NO_FORMAT))?;
+    let is_precious = |path: &Path, text: &str| {
+        let is_other_format = has_model_extension(path) && by_extension(path) != Some(to);
+        (is_other_format || looks_like_model(text)) && !is_converted(text)
+    };
+    let destination = Destination::guarding(output.as_deref(), &Task::files(input), is_precious)?;
     let refuse = |cause: String| Failure::of(&input.file, format!("cannot be converted: {cause}"));
-    let AnyModel::Net(mut model) =
-        Input::read(&input.file, input.reading.format)?.model(&input.reading)?
-    else {
+    let (task, loaded) = Task::load(input)?;
+    let AnyModel::Net(mut model) = loaded.into_model(&task.input)? else {
         return Err(refuse("the formats have no channels and no ages".into()));
     };
     let declared = model.properties.len();
-    model.properties.retain(|property| {
-        input.reading.property.is_some() || matches!(property.claim, Claim::Never(_))
-    });
-    let (text, target) = match to {
-        Writable::Spec => (write::spec(&model), Ok(None)),
-        Writable::Pnml => (write::pnml(&model), write::target_text(&model)),
-        Writable::Wsts => (write::wsts(&model), Ok(None)),
-    };
-    let (text, target) = (text.map_err(refuse)?, target.map_err(refuse)?);
-    destination.write(&text)?;
-    match model.properties.first() {
-        Some(kept) if declared > 1 => note(&clean(&format!(
-            "note: of the properties only `{}` is kept; `--property` chooses another\n",
-            kept.name
-        ))),
-        None if declared > 0 => note("note: no property is kept, since none is a `never`\n"),
+    if input.reading.property.is_none() && input.reading.claim.is_none() {
+        model.properties.retain(|property| matches!(property.claim, Claim::Never(_)));
+    }
+    let kept = model.properties.first().map(|property| property.name.clone());
+    let written = task.run("converted", move |_| convert(&model, to))?.map_err(refuse)?;
+    destination.write(&written.text)?;
+    match kept {
+        Some(kept) if declared > 1 => {
+            note(&format!("of the properties only `{kept}` is kept; `--property` chooses another"));
+        }
+        None if declared > 0 => note("no property is kept, since none is a `never`"),
         _ => {}
     }
-    target.inspect(|target| {
-        note(&format!("note: PNML has no target; check the net with --target '{target}'\n"))
-    });
+    if let Some(target) = written.target {
+        note(&format!("PNML has no target; check the net with --target '{target}'"));
+    }
     Ok(Status::Success)
+}
+
+struct Written {
+    text: String,
+    /// The target, where the format has no place for it.
+    target: Option<String>,
+}
+
+fn convert(model: &Compiled<Net>, to: Writable) -> Result<Written, String> {
+    Ok(match to {
+        Writable::Spec => Written { text: write::spec(model)?, target: None },
+        Writable::Pnml => Written { text: write::pnml(model)?, target: write::target_text(model)? },
+        Writable::Wsts => Written { text: write::wsts(model)?, target: None },
+    })
+}
+
+/// Whether `text` is laid out as this command writes, so that converting again may replace it.
+fn is_converted(text: &str) -> bool {
+    let has_rules =
+        ["# ", "never >= 1 ->"].iter().any(|first| text.contains(&format!("\n\nrules\n  {first}")));
+    let is_spec = text.starts_with("vars\n  ") && has_rules;
+    let is_pnml = text.lines().nth(3).is_some_and(|line| line.starts_with("    <page id=\"page"))
+        && !text.contains("<graphics");
+    let is_wsts = text.starts_with("#[allow(dead_code)]\npub net ") && !text.contains("//");
+    is_spec || is_pnml || is_wsts
 }

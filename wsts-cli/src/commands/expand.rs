@@ -1,20 +1,24 @@
-//! `wsts expand`
+//! `wsts expand` prints the Rust that the macros generate.
 
+use super::Task;
 use crate::Status;
 use crate::arguments::Expand;
-use crate::input::Input;
+use crate::input::{Input, Request};
+use crate::limits::Supervisor;
 use crate::output::{Failure, clean, print};
 
-pub fn run(Expand { file, format }: &Expand) -> Result<Status, Failure> {
-    let input = Input::read(file, *format)?;
+pub fn run(Expand { file, format, resources }: &Expand) -> Result<Status, Failure> {
+    let supervisor = Supervisor::new(resources)?;
+    let input = Input::open(file, *format, &supervisor)?;
     if !input.is_native() {
-        return Err(Failure::of(
-            file,
-            "only .wsts and .rs files expand: try `wsts convert --to wsts` first",
-        ));
+        let cause = "only .wsts and .rs files expand: try `wsts convert --to wsts` first";
+        return Err(Failure::of(file, cause));
     }
-    match input.source(None)?.expansion() {
-        code if code.is_empty() => Err(Failure::of(file, "there is no model in this file")),
-        code => print(&clean(&code)).map(|()| Status::Success),
+    let task = Task { supervisor, input: input.clone() };
+    let code = task.run("expanded", move |_| input.expansion(&Request::default()))??;
+    if code.is_empty() {
+        return Err(Failure::of(file, "there is no model in this file"));
     }
+    print(&clean(&code))?;
+    Ok(Status::Success)
 }

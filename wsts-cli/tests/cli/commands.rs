@@ -4,10 +4,7 @@ use std::io::{BufRead, BufReader};
 
 use serde_json::Value;
 
-use crate::{Folder, SPEC, check, pnml};
-
-const OPEN: &str = "net N { places X, Y, Odd; shared up: bool = true; {} -> { X: 2 } if up; {} -> {} if up set up = false;
-    { X: 2 } -> { Y } if !up; last: { X } -> { Odd } if !up && none(X); init {}; test first: !bounded; test even: never { Odd }; }";
+use crate::{Folder, OPEN, SPEC, check, pnml};
 
 #[test]
 fn check_goes_on_after_a_bad_file() {
@@ -25,12 +22,12 @@ fn check_goes_on_after_a_bad_file() {
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
-    assert_eq!(lines.len(), 9);
+    assert_eq!(lines.len(), 10);
     assert_eq!(
-        ["file", "model", "property", "verdict"].map(|key| &lines[5][key]),
+        ["file", "model", "property", "verdict"].map(|key| &lines[6][key]),
         ["coherence.wsts", "BrokenMesi", "no_stale_read", "violated"]
     );
-    assert_eq!(lines[5]["run"]["steps"][3]["configuration"], "{ Shared, Modified }");
+    assert_eq!(lines[6]["run"]["steps"][3]["configuration"], "{ Shared, Modified }");
     assert!(
         !folder.run(&["check", "coherence.wsts"]).is(1, &["3  write_hit"]).stdout.contains('\x1b')
     );
@@ -207,4 +204,48 @@ fn a_large_model_shows_the_part_that_a_run_touches() {
         folder.read("r.html").contains(">P2</text>")
             && !folder.read("r.html").contains(">P3</text>")
     );
+}
+
+#[test]
+fn a_bad_file_gets_a_record() {
+    let folder = Folder::new();
+    folder.write("cut.spec", &SPEC[..60]).write("empty.wsts", "").write("a.spec", SPEC);
+    let records = folder.run(&["check", "--json", "cut.spec", "empty.wsts", "none.net"]).records();
+    let places =
+        records.iter().map(|record| (record["file"].as_str().unwrap(), record["line"].as_u64()));
+    assert!(places.eq([("cut.spec", Some(4)), ("empty.wsts", Some(1)), ("none.net", None)]));
+    for record in &records {
+        assert!(record["model"].is_null() && record["property"].is_null());
+        assert!(record["verdict"] == "unknown" && record["error"].is_string());
+    }
+    folder
+        .run(&["check", "--json", "a.spec", "--target", "{ no }"])
+        .is(2, &["\"column\":3", "\"source\":\"--target\""]);
+    folder.run(&["explore", "--json", "cut.spec"]).is(2, &["\"file\":\"cut.spec\""]);
+    folder.run(&["verify", "--json", "a.spec", "none.json"]).is(2, &["\"error\":\"none.json"]);
+}
+
+#[test]
+fn a_claim_replaces_the_properties() {
+    let net = "net N { places A, B; { A } -> { B }; init { A: 2 }; test never { B }; }";
+    let spec = "vars A B rules A >= 1 -> A' = A - 1, B' = B + 1; init A = 2, B = 0";
+    for (name, text) in [("f.wsts", net), ("f.spec", spec)] {
+        for (claim, status) in [
+            ("terminates", 0),
+            ("!bounded", 1),
+            ("sometimes { B: 2 }", 0),
+            ("never { B: 2 }", 1),
+            ("eventually not { A }", 0),
+        ] {
+            assert_eq!(
+                check(name, text, &["--claim", claim, "--json"]).is(status, &[]).records().len(),
+                1
+            );
+        }
+        check(name, text, &["--claim", "never { C }"]).is(2, &["--claim:1:9"]);
+        check(name, text, &["--claim", "bounded; test"]).is(2, &["--claim:1:8"]);
+        check(name, text, &["--claim", ""]).is(2, &["expected"]);
+        check(name, text, &["--claim", "bounded", "--target", "{ A }"]).is(2, &["cannot be used"]);
+    }
+    check("f.wsts", net, &["--claim", "never { B: 3 } from { A: 3 }"]).is(1, &["N::claim"]);
 }

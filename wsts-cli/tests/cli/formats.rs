@@ -165,7 +165,7 @@ fn pnml_dialects() {
     }
     check("f.pnml", net(">", "<Arc/>"), &["--target", "{ q: 50 }"]).is(1, &["did you mean `arc`?"]);
     for (arcs, cause) in [
-        ("<input type=\"test\"/>", "arc type `test` is unknown"),
+        ("<input type=\"equal\"/>", "arc type `equal` is unknown"),
         ("<input type=\"timed\" inscription=\"[1,2]\"/>", "timed net"),
         ("<input><hlinscription/></input>", "coloured"),
         ("<arc source=\"p\" target=\"u\"/>", "`u`, which is no place or transition"),
@@ -219,4 +219,30 @@ fn rust_files_are_read_without_compiling() {
         .write("lib.rs", text)
         .run(&["check", "lib.rs"])
         .is(1, &["violated  lib.rs: N::two", "Msi::single_writer"]);
+}
+
+#[test]
+fn lola_and_tina_are_told_by_extension_flag_or_content() {
+    let lola = "PLACE a, b; MARKING a: 3; TRANSITION t CONSUME a: 2; PRODUCE b: 1;";
+    let tina = "net pairs\ntr t a*2 -> b\npl a (3)\n";
+    for (format, text) in [("lola", lola), ("net", tina)] {
+        check(&format!("f.{format}"), text, &["--target", "{ b }"]).is(1, &[]);
+        check("f.txt", text, &["--target", "{ b: 2 }"]).is(0, &[]);
+        Folder::new()
+            .piped(&["check", "-", "--format", format, "--target", "{ b }"], text)
+            .is(1, &[]);
+    }
+}
+
+#[test]
+fn targets_from_beside_and_from_flags() {
+    let folder = Folder::new();
+    folder.write("f.tts", "1 2\n0 0 -> 0 1\n").write("f.tts.prop", "0|1,1\n");
+    folder.run(&["check", "f.tts", "--initial", "unbounded"]).is(1, &[]);
+    folder.run(&["check", "f.tts", "--initial", "single"]).is(0, &[]);
+    let bare = SPEC.split("target").next().unwrap();
+    check("f.spec", bare, &[]).is(2, &["no target"]);
+    check("f.spec", bare, &["--target", "{ busy }"]).is(1, &[]);
+    let crossed = pnml("<place id=\"p\"/><place id=\"q\" name=\"p\" initialMarking=\"1\"/>");
+    check("f.pnml", crossed, &["--target", "{ p }"]).is(0, &["warning", "`q`"]);
 }

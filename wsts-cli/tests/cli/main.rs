@@ -3,9 +3,14 @@
 mod browser;
 mod certificates;
 mod commands;
+mod compatibility;
 mod formats;
+mod limits;
 mod manual;
+mod outputs;
+mod rust;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -56,7 +61,21 @@ impl Folder {
     }
 
     fn piped(&self, arguments: &[&str], input: &str) -> Output {
-        let mut child = self.command(arguments).spawn().unwrap();
+        Self::finish(&mut self.command(arguments), input)
+    }
+
+    fn run_in(&self, inner: &str, arguments: &[&str]) -> Output {
+        Self::finish(self.command(arguments).current_dir(self.path(inner)), "")
+    }
+
+    /// The name and the content of each file.
+    fn snapshot(&self) -> BTreeMap<PathBuf, Option<String>> {
+        let paths = std::fs::read_dir(self.0.path()).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| (path.clone(), std::fs::read_to_string(path).ok())).collect()
+    }
+
+    fn finish(command: &mut Command, input: &str) -> Output {
+        let mut child = command.spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         let [stdout, stderr] =
@@ -71,6 +90,11 @@ impl Folder {
 }
 
 impl Output {
+    /// The lines of `--json`.
+    fn records(&self) -> Vec<serde_json::Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
     /// Asserts the status, and that each of `parts` was printed.
     #[track_caller]
     fn is(&self, status: i32, parts: &[&str]) -> &Self {
@@ -91,6 +115,10 @@ fn check(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Output {
 
 const SPEC: &str = "# caf\u{e9}\nvars idle busy lock\nrules\n  idle >= 1, lock >= 1 -> idle' = idle - 1, lock' = lock - 1, busy' = busy + 1;\n  \
     true -> idle' = idle + busy, busy' = 0, lock' = 1;\ninit idle >= 1, busy = 0, lock = 1\ntarget\n  busy >= 2\n";
+
+/// Its first property is decided at once, and its second never.
+const OPEN: &str = "net N { places X, Y, Odd; shared up: bool = true; {} -> { X: 2 } if up; {} -> {} if up set up = false;
+    { X: 2 } -> { Y } if !up; last: { X } -> { Odd } if !up && none(X); init {}; test first: !bounded; test even: never { Odd }; }";
 
 fn pnml(body: &str) -> String {
     format!("<pnml><net id=\"n\">\n{body}\n</net></pnml>")

@@ -218,7 +218,7 @@ impl Parser<'_> {
         parsed.map(drop)
     }
 
-    fn claim(&mut self) -> Parsed<Claim<Vec<crate::syntax::Pattern>>> {
+    pub(super) fn claim(&mut self) -> Parsed<Claim<Vec<crate::syntax::Pattern>>> {
         if self.eat("!") {
             let keyword = self.expect_keyword(&["terminates", "bounded"])?;
             return Ok(if keyword == "bounded" { Claim::Unbounded } else { Claim::Diverges });
@@ -242,7 +242,7 @@ impl Parser<'_> {
         )
     }
 
-    fn origin(&mut self) -> Parsed<Origin> {
+    pub(super) fn origin(&mut self) -> Parsed<Origin> {
         if self.peek(1) == ":" || self.keyword(&["from"]).is_none() {
             Ok(Origin::Init)
         } else if self.keyword(&["any"]).is_some() {

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::diagnostic::{Diagnostics, Reported, nearest};
 use crate::lint::{GROUPS, NAMES};
-use crate::syntax::{Meta, Model, Name, Number, Pattern};
+use crate::syntax::{Meta, Model, Name, Number, Pattern, Property};
 use crate::token::{Class, Span, Token, render};
 
 type Parsed<T> = Result<T, Reported>;
@@ -40,6 +40,19 @@ pub(crate) fn target(
     let mut parser = Parser { tokens, at: from, errors };
     let target = parser.target()?;
     if parser.at < tokens.len() { Err(parser.expected("nothing more")) } else { Ok(target) }
+}
+
+/// The property without a name that `tokens[from..]` are: a claim, and perhaps its `from`.
+pub(crate) fn claim(tokens: &[Token], from: usize, errors: &mut Diagnostics) -> Parsed<Property> {
+    let mut parser = Parser { tokens, at: from, errors };
+    let claim = Some(parser.claim()?);
+    let origin = parser.origin()?;
+    if parser.at < tokens.len() {
+        return Err(parser.expected("nothing more"));
+    }
+    let span = parser.since(from);
+    let text = parser.text_since(from);
+    Ok(Property { name: None, meta: Meta::default(), is_assert: true, span, text, claim, origin })
 }
 
 struct Parser<'a> {

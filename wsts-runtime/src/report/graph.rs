@@ -1,33 +1,43 @@
-//! The graph of a model, and its forms as text.
+//! The graph of a model, with parallel edges merged into one arrow.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::{escaped, svg};
+use wsts_checker::net::Net;
+
+use super::svg;
 use crate::Model;
-use crate::display::{self as diagram, Edge, Names, Node};
+use crate::display::{self, Edge, Names, Node};
 use crate::generated::Typed;
 use crate::model::{Compiled, Kind};
-use wsts_checker::net::Net;
 
 /// The most nodes and arrows, together, that are laid out as SVG.
 const MAX_SIZE: usize = 250;
 
 /// A diagram has too many nodes and arrows to lay out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooLarge(usize);
+pub struct TooLarge {
+    size: usize,
+}
 
 impl fmt::Display for TooLarge {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { size } = self;
         write!(
             f,
-            "the model is too large to draw, with {} nodes and arrows where {MAX_SIZE} fit",
-            self.0
+            "the model is too large to draw, with {size} nodes and arrows where {MAX_SIZE} fit"
         )
     }
 }
 
 impl std::error::Error for TooLarge {}
+
+/// A line of text, and the rule that lights it up in the player.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Label {
+    pub rule: u32,
+    pub text: String,
+}
 
 /// All edges of one style between two nodes, drawn as one arrow.
 #[derive(Clone, Debug)]
@@ -35,13 +45,14 @@ pub(super) struct Arrow {
     pub from: usize,
     pub to: usize,
     pub is_passive: bool,
-    /// Each rule with its label.
-    pub labels: Vec<(u32, String)>,
+    /// One for each rule, even if it has no text.
+    pub labels: Vec<Label>,
 }
 
 impl Arrow {
-    pub fn lines(&self) -> impl Iterator<Item = &(u32, String)> {
-        self.labels.iter().filter(|label| !label.1.is_empty())
+    /// The labels that show.
+    pub fn lines(&self) -> impl Iterator<Item = &Label> {
+        self.labels.iter().filter(|label| !label.text.is_empty())
     }
 }
 
@@ -64,51 +75,28 @@ impl Diagram {
 
     #[doc(hidden)]
     pub fn of_compiled<K: Kind>(model: &Compiled<K>) -> Self {
-        let net = model.system.net().filter(|_| model.diagram.nodes.is_empty());
-        let diagram::Diagram { mut nodes, edges, .. } =
-            net.map_or_else(|| model.diagram.clone(), of_net);
-        if let Some(start) = model
-            .init
-            .as_ref()
-            .filter(|_| net.is_some())
-            .and_then(|init| model.system.starts(init).next())
-        {
-            model
-                .system
-                .load(&start)
-                .into_iter()
-                .for_each(|(at, _)| nodes[at as usize].is_initial = true);
-        }
-        let mut merged = BTreeMap::<_, Vec<_>>::new();
-        for Edge { from, to, label, rule, is_passive } in edges {
-            let labels = merged.entry((from as usize, to as usize, is_passive)).or_default();
-            labels.extend(Some((rule, label)).filter(|new| labels.last() != Some(new)));
-        }
-        let arrows = merged.into_iter().map(|((from, to, is_passive), labels)| Arrow {
-            from,
-            to,
-            is_passive,
-            labels,
-        });
-        Self {
-            name: model.name.clone(),
-            nodes: nodes.into_iter().enumerate().collect(),
-            arrows: arrows.collect(),
-        }
+        let display::Diagram { nodes, edges, .. } = match model.system.net() {
+            Some(net) if model.diagram.nodes.is_empty() => {
+                let start = model.init.as_ref().and_then(|init| model.system.starts(init).next());
+                let load = start.map(|start| model.system.load(&start)).unwrap_or_default();
+                of_net(net, load.into_iter().map(|(place, _)| place))
+            }
+            _ => model.diagram.clone(),
+        };
+        let nodes = nodes.into_iter().enumerate().collect();
+        Self { name: model.name.clone(), nodes, arrows: merged(edges) }
     }
 
     /// The part that these rules touch.
     pub(super) fn part(&self, rules: &BTreeSet<u32>) -> Self {
-        let narrowed = self.arrows.iter().map(|arrow| Arrow {
-            labels: arrow.labels.iter().filter(|label| rules.contains(&label.0)).cloned().collect(),
-            ..*arrow
-        });
-        let arrows: Vec<_> = narrowed.filter(|arrow| !arrow.labels.is_empty()).collect();
-        let nodes = arrows
-            .iter()
-            .flat_map(|arrow| [arrow.from, arrow.to])
-            .map(|at| (at, self.nodes[&at].clone()))
-            .collect();
+        let narrowed = |arrow: &Arrow| {
+            let kept = arrow.labels.iter().filter(|label| rules.contains(&label.rule));
+            let labels: Vec<_> = kept.cloned().collect();
+            (!labels.is_empty()).then_some(Arrow { labels, ..*arrow })
+        };
+        let arrows: Vec<_> = self.arrows.iter().filter_map(narrowed).collect();
+        let ends = arrows.iter().flat_map(|arrow| [arrow.from, arrow.to]);
+        let nodes = ends.map(|at| (at, self.nodes[&at].clone())).collect();
         Self { name: self.name.clone(), nodes, arrows }
     }
 
@@ -118,122 +106,62 @@ impl Diagram {
     /// If it has more than 250 nodes and arrows.
     pub fn svg(&self) -> Result<String, TooLarge> {
         let size = self.nodes.len() + self.arrows.len();
-        if size > MAX_SIZE { Err(TooLarge(size)) } else { Ok(svg::draw(self)) }
-    }
-
-    /// The diagram in the DOT language of Graphviz.
-    #[must_use]
-    pub fn dot(&self) -> String {
-        let text = |text: &str| {
-            escaped(text, |c| {
-                if c == '&' {
-                    Some("&amp;".into())
-                } else {
-                    matches!(c, '"' | '\\').then(|| format!("\\{c}"))
-                }
-            })
-        };
-        let nodes = self.nodes.iter().map(|(at, Node { label, rule, is_initial })| {
-            let (shape, width) = (
-                if rule.is_some() { "box" } else { "ellipse" },
-                if *is_initial { 2.5 } else { 1.0 },
-            );
-            format!("    n{at} [label=\"{}\", shape={shape}, penwidth={width}];\n", text(label))
-        });
-        let arrows = self.arrows.iter().map(|arrow| {
-            let label = arrow.lines().map(|line| text(&line.1)).collect::<Vec<_>>().join("\\n");
-            format!(
-                "    n{} -> n{} [label=\"{label}\", style={}];\n",
-                arrow.from,
-                arrow.to,
-                if arrow.is_passive { "dashed" } else { "solid" }
-            )
-        });
-        format!(
-            "digraph \"{}\" {{\n{}}}\n",
-            text(&self.name),
-            nodes.chain(arrows).collect::<String>()
-        )
-    }
-
-    /// The diagram as a Mermaid flowchart.
-    #[must_use]
-    pub fn mermaid(&self) -> String {
-        let text = |text: &str| {
-            escaped(text, |c| {
-                (c.is_ascii_punctuation() && !".,!?".contains(c))
-                    .then(|| format!("#{};", u32::from(c)))
-            })
-        };
-        let nodes = self.nodes.iter().map(|(at, Node { label, rule, is_initial })| {
-            let (open, close) = if rule.is_some() { ("[", "]") } else { ("([", "])") };
-            format!(
-                "    n{at}{open}\"{}\"{close}{}\n",
-                text(label),
-                if *is_initial { ":::initial" } else { "" }
-            )
-        });
-        let arrows = self.arrows.iter().map(|arrow| {
-            let label = arrow.lines().map(|line| text(&line.1)).collect::<Vec<_>>().join("<br>");
-            let label = if label.is_empty() { label } else { format!("|\"{label}\"|") };
-            format!(
-                "    n{} {}{label} n{}\n",
-                arrow.from,
-                if arrow.is_passive { "-.->" } else { "-->" },
-                arrow.to
-            )
-        });
-        format!(
-            "flowchart TD\n{}    classDef initial stroke-width:3px\n",
-            nodes.chain(arrows).collect::<String>()
-        )
+        if size > MAX_SIZE { Err(TooLarge { size }) } else { Ok(svg::draw(self)) }
     }
 }
 
-/// A net from another format: a node for each counter, and a box for each rule.
-fn of_net(net: &Net) -> diagram::Diagram {
-    let places = (0..net.width() as u32).map(|at| Node {
-        label: net.counter_name(at),
-        rule: None,
-        is_initial: false,
-    });
-    let boxes = net.layout.rules.iter().zip(0..).map(|(label, at)| Node {
-        label: label.clone(),
-        rule: Some(at),
-        is_initial: false,
-    });
-    let mut edges = Vec::new();
-    for transition in net.transitions.chunk_by(|a, b| a.rule == b.rule).map(|cases| &cases[0]) {
-        let (rule, own) = (transition.rule, net.width() as u32 + transition.rule);
-        let mut edge = |from, to, label: String, is_passive| {
-            edges.push(Edge { from, to, label, rule, is_passive })
-        };
-        let weight = |count: u32| if count == 1 { String::new() } else { count.to_string() };
-        transition
-            .take
-            .entries()
-            .iter()
-            .for_each(|&(at, count)| edge(at, own, weight(count), false));
-        transition
-            .give
-            .entries()
-            .iter()
-            .for_each(|&(at, count)| edge(own, at, weight(count), false));
-        for (sums, mark) in [(&transition.tests.at_least, '≥'), (&transition.tests.at_most, '≤')]
-        {
-            sums.iter().for_each(|sum| {
-                sum.counters
-                    .iter()
-                    .for_each(|&at| edge(at, own, format!("{mark} {}", sum.count), true))
-            });
-        }
-        for m in net.moves(transition) {
-            let ends: BTreeSet<u32> =
-                m.routes.iter().flat_map(|route| route.to.counters()).collect();
-            edge(m.from, own, if ends.is_empty() { "reset" } else { "all" }.into(), true);
-            ends.into_iter()
-                .for_each(|to| edge(own, to, format!("from {}", net.counter_name(m.from)), true));
+fn merged(edges: Vec<Edge>) -> Vec<Arrow> {
+    let mut arrows = BTreeMap::new();
+    for Edge { from, to, label, rule, is_passive } in edges {
+        let new = || Arrow { from: from as usize, to: to as usize, is_passive, labels: Vec::new() };
+        let arrow = arrows.entry((from, to, is_passive)).or_insert_with(new);
+        let label = Label { rule, text: label };
+        if arrow.labels.last() != Some(&label) {
+            arrow.labels.push(label);
         }
     }
-    diagram::Diagram { nodes: places.chain(boxes).collect(), edges, claims: Vec::new() }
+    arrows.into_values().collect()
+}
+
+/// A net from another format: a node for each counter, and then a box for each rule.
+fn of_net(net: &Net, marked: impl Iterator<Item = u32>) -> display::Diagram {
+    let width = net.width() as u32;
+    let node = |label, rule| Node { label, rule, is_initial: false };
+    let places = (0..width).map(|at| node(net.counter_name(at), None));
+    let boxes = net.layout.rules.iter().zip(0..).map(|(label, at)| node(label.clone(), Some(at)));
+    let mut nodes: Vec<_> = places.chain(boxes).collect();
+    for place in marked {
+        nodes[place as usize].is_initial = true;
+    }
+    let weight = |count: u32| if count == 1 { String::new() } else { count.to_string() };
+    let mut edges = Vec::new();
+    // A rule may have been split into cases, of which the first stands for all.
+    for transition in net.transitions.chunk_by(|a, b| a.rule == b.rule).map(|cases| &cases[0]) {
+        let rule = transition.rule;
+        let own = width + rule;
+        let solid = |from, to, label| Edge { from, to, label, rule, is_passive: false };
+        let dashed = |from, to, label| Edge { from, to, label, rule, is_passive: true };
+        for &(place, count) in transition.take.entries() {
+            edges.push(solid(place, own, weight(count)));
+        }
+        for &(place, count) in transition.give.entries() {
+            edges.push(solid(own, place, weight(count)));
+        }
+        let tests = &transition.tests;
+        for (sums, sign) in [(&tests.at_least, '≥'), (&tests.at_most, '≤')] {
+            for sum in sums {
+                let label = format!("{sign} {}", sum.count);
+                edges.extend(sum.counters.iter().map(|&place| dashed(place, own, label.clone())));
+            }
+        }
+        for moved in net.moves(transition) {
+            let ends: BTreeSet<u32> =
+                moved.routes.iter().flat_map(|route| route.to.counters()).collect();
+            let label = if ends.is_empty() { "reset" } else { "all" };
+            edges.push(dashed(moved.from, own, label.into()));
+            let label = format!("from {}", net.counter_name(moved.from));
+            edges.extend(ends.into_iter().map(|place| dashed(own, place, label.clone())));
+        }
+    }
+    display::Diagram { nodes, edges, claims: Vec::new() }
 }

@@ -1,10 +1,13 @@
 //! The report. All text is in the markup, and the script only moves classes around.
 
-use super::{Diagram, markup};
+use super::Diagram;
+use super::escape::markup;
 use crate::decide::Answer;
+use crate::display::Row;
 use crate::generated::Typed;
 use crate::model::{Compiled, Kind};
-use crate::{Limits, Model, Outcome};
+use crate::run::RunOf;
+use crate::{Limits, Model, Outcome, Reason};
 
 /// The most steps of a run that are shown. A longer one loses its middle.
 const ROWS: usize = 1000;
@@ -13,8 +16,17 @@ const ROWS: usize = 1000;
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     body: String,
-    /// How many hold, are violated and are unknown.
-    tally: [usize; 3],
+    holds: usize,
+    violated: usize,
+    unknown: usize,
+}
+
+/// What a property shows when it is opened.
+struct Panel<'a> {
+    picture: &'a str,
+    evidence: &'a str,
+    /// Whether it starts open even if the property holds.
+    is_open: bool,
 }
 
 impl Report {
@@ -29,117 +41,185 @@ impl Report {
         let model = M::Config::model();
         let answers: Vec<_> =
             model.properties.iter().map(|property| property.check(&model.system, limits)).collect();
-        self.add_answers(model, &answers);
+        self.append(Self::of_answers(model, &answers));
+    }
+
+    /// The report on one model, with an answer for each of its properties.
+    #[doc(hidden)]
+    pub fn of_answers<K: Kind>(model: &Compiled<K>, answers: &[Answer<K>]) -> Self {
+        let system = &*model.system;
+        let diagram = Diagram::of_compiled(model);
+        let whole = diagram.svg();
+        let picture = whole.clone().unwrap_or_else(|error| note(&format!("No diagram: {error}")));
+        let all_hold = answers.iter().all(|answer| answer.outcome == Outcome::Holds);
+        let mut report = Self::begin(&model.name);
+        for (at, (property, answer)) in model.properties.iter().zip(answers).enumerate() {
+            let run = answer.run.as_ref().filter(|_| whole.is_err());
+            let part = run.and_then(|run| touched(system, &diagram, run));
+            let evidence =
+                player(system, answer).or_else(|| proof(system, &property.start, answer));
+            let panel = Panel {
+                picture: part.as_ref().unwrap_or(&picture),
+                evidence: &evidence.unwrap_or_default(),
+                is_open: all_hold && at == 0,
+            };
+            report.add_property(model, &property.name, &answer.outcome, &panel);
+        }
+        if answers.is_empty() {
+            report.body += &format!("<figure>{picture}</figure>\n");
+        }
+        report.body += "</section>\n";
+        report
+    }
+
+    /// The report on one model whose pictures and evidence were not made, for this `reason`.
+    #[doc(hidden)]
+    pub fn of_outcomes<K: Kind>(
+        model: &Compiled<K>,
+        outcomes: &[Outcome],
+        reason: &Reason,
+    ) -> Self {
+        let picture = note(&format!("No diagram and no evidence: {reason}"));
+        let panel = Panel { picture: &picture, evidence: "", is_open: false };
+        let mut report = Self::begin(&model.name);
+        for (property, outcome) in model.properties.iter().zip(outcomes) {
+            report.add_property(model, &property.name, outcome, &panel);
+        }
+        report.body += "</section>\n";
+        report
+    }
+
+    /// The report on a file, or a part of one, that has no verdicts. It counts as one unknown.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_unread(name: &str, cause: &str) -> Self {
+        let mut report = Self { unknown: 1, ..Self::begin(name) };
+        report.body += &note(&format!("No verdict: {cause}"));
+        report.body += "</section>\n";
+        report
     }
 
     #[doc(hidden)]
-    pub fn add_answers<K: Kind>(&mut self, model: &Compiled<K>, answers: &[Answer<K>]) {
-        let (diagram, system) = (Diagram::of_compiled(model), &*model.system);
-        let whole = diagram.svg();
-        let picture = whole
-            .clone()
-            .unwrap_or_else(|error| format!("<p class=\"note\">No diagram: {error}.</p>"));
-        self.body += &format!("<section>\n<h2>{}</h2>\n", markup(&model.name));
-        for (at, (property, answer)) in model.properties.iter().zip(answers).enumerate() {
-            let (slot, reason) = match &answer.outcome {
-                Outcome::Holds => (0, String::new()),
-                Outcome::Violated => (1, String::new()),
-                Outcome::Unknown(reason) => (2, reason.to_string()),
-            };
-            self.tally[slot] += 1;
-            let part = answer.run.as_ref().filter(|_| whole.is_err()).and_then(|run| {
-                let rules = run.configs().zip(&run.steps).flat_map(|(before, step)| system.rules(before, &step.0));
-                Some(diagram.part(&rules.collect()).svg().ok()? + "<p class=\"note\">The model is large: this is the part that the run touches.</p>")
-            });
-            let evidence = player(system, answer).unwrap_or_else(|| {
-                match answer.explain(system, &property.start) {
-                    Some((_, lines)) => format!(
-                        "<h3>Proof</h3><pre>{}</pre>",
-                        lines.iter().map(|line| markup(line) + "\n").collect::<String>()
-                    ),
-                    None => format!("<h3>No answer</h3><p>{}</p>", markup(&reason)),
-                }
-            });
-            let is_first_shown = slot == 0
-                && at == 0
-                && answers.iter().all(|answer| answer.outcome == Outcome::Holds);
-            self.body += &format!(
-                "<details{}>\n<summary><span class=\"{verdict}\">{verdict}</span> <b>{}</b> <code>{}</code></summary>\n\
-                 <div class=\"panel\"><figure>{}</figure>\n<div class=\"evidence\">{evidence}</div></div>\n</details>\n",
-                if slot > 0 || is_first_shown { " open" } else { "" },
-                markup(&property.name),
-                markup(
-                    model
-                        .diagram
-                        .claims
-                        .iter()
-                        .find(|claim| claim.0 == property.name)
-                        .map_or("", |claim| &claim.1)
-                ),
-                part.as_ref().unwrap_or(&picture),
-                verdict = answer.outcome.as_str(),
-            );
+    pub fn append(&mut self, other: Self) {
+        self.body += &other.body;
+        self.holds += other.holds;
+        self.violated += other.violated;
+        self.unknown += other.unknown;
+    }
+
+    fn begin(name: &str) -> Self {
+        Self { body: format!("<section>\n<h2>{}</h2>\n", markup(name)), ..Self::default() }
+    }
+
+    fn add_property<K: Kind>(
+        &mut self,
+        model: &Compiled<K>,
+        name: &str,
+        outcome: &Outcome,
+        panel: &Panel<'_>,
+    ) {
+        let Panel { picture, evidence, is_open } = panel;
+        let mut no_answer = String::new();
+        match outcome {
+            Outcome::Holds => self.holds += 1,
+            Outcome::Violated => self.violated += 1,
+            Outcome::Unknown(reason) => {
+                self.unknown += 1;
+                no_answer = format!("<h3>No answer</h3><p>{}</p>", markup(&reason.to_string()));
+            }
         }
-        if answers.is_empty() {
-            self.body += &format!("<figure>{picture}</figure>\n");
-        }
-        self.body += "</section>\n";
+        let claim = model.diagram.claims.iter().find(|(known, _)| known == name);
+        let claim = markup(claim.map_or("", |(_, text)| text));
+        let name = markup(name);
+        let verdict = outcome.as_str();
+        let open = if *is_open || *outcome != Outcome::Holds { " open" } else { "" };
+        self.body += &format!(
+            "<details{open}>\n\
+             <summary><span class=\"{verdict}\">{verdict}</span> <b>{name}</b> <code>{claim}</code></summary>\n\
+             <div class=\"panel\"><figure>{picture}</figure>\n\
+             <div class=\"evidence\">{evidence}{no_answer}</div></div>\n</details>\n"
+        );
     }
 
     /// The page.
     #[must_use]
     pub fn html(&self) -> String {
-        let ([holds, violated, unknown], body) = (self.tally, &self.body);
+        let Self { body, holds, violated, unknown } = self;
+        let style = include_str!("report.css");
+        let script = include_str!("report.js");
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>wsts report</title>\n\
-             <style>\n{}</style>\n<h1>wsts report</h1>\n<p>Holds: {holds}. Violated: {violated}. Unknown: {unknown}.</p>\n\
-             {body}<script>\n{}</script>\n</html>\n",
-            include_str!("report.css"),
-            include_str!("report.js"),
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>wsts report</title>\n<style>\n{style}</style>\n<h1>wsts report</h1>\n\
+             <p>Holds: {holds}. Violated: {violated}. Unknown: {unknown}.</p>\n\
+             {body}<script>\n{script}</script>\n</html>\n"
         )
     }
 }
 
+fn note(sentence: &str) -> String {
+    format!("<p class=\"note\">{}.</p>", markup(sentence))
+}
+
+/// The picture of the part of `diagram` that `run` touches, if that is small enough.
+fn touched<K: Kind>(system: &K, diagram: &Diagram, run: &RunOf<K>) -> Option<String> {
+    let rules = (0..run.steps.len()).flat_map(|step| rules(system, run, step));
+    let picture = diagram.part(&rules.collect()).svg().ok()?;
+    Some(picture + &note("The model is large: this is the part that the run touches"))
+}
+
+fn rules<K: Kind>(system: &K, run: &RunOf<K>, step: usize) -> Vec<u32> {
+    let (taken, _) = &run.steps[step];
+    system.rules(run.before(step), taken)
+}
+
+fn proof<K: Kind>(system: &K, start: &K::Start, answer: &Answer<K>) -> Option<String> {
+    let (_, lines) = answer.explain(system, start)?;
+    let text: String = lines.iter().map(|line| markup(line) + "\n").collect();
+    Some(format!("<h3>Proof</h3><pre>{text}</pre>"))
+}
+
+/// The run as a table, with buttons that step through it.
 fn player<K: Kind>(system: &K, answer: &Answer<K>) -> Option<String> {
-    let (run, trace) = (answer.run.as_ref()?, answer.trace(system, ROWS)?);
-    let rows = trace.rows.iter().map(|row| {
-        let config = run.at(row.position);
-        let rules = row
-            .position
-            .checked_sub(1)
-            .map(|before| system.rules(run.at(before), &run.steps[before].0))
-            .unwrap_or_default();
-        let rules: Vec<_> = rules.iter().map(u32::to_string).collect();
-        let mut load = system.load(config);
-        load.retain(|&(at, _)| system.net().is_none_or(|net| net.owner(at).is_none()));
-        let load: Vec<_> = load.iter().map(|(at, count)| format!("{at}:{count}")).collect();
-        let cells = system.cells(config).into_iter().map(|(name, value)| {
-            format!("<span><i>{}</i> {}</span> ", markup(&name), markup(&value))
-        });
+    let run = answer.run.as_ref()?;
+    let trace = answer.trace(system, ROWS)?;
+    let rows: String = trace.rows.iter().map(|row| table_row(system, run, row)).collect();
+    let button = |(name, sign)| {
         format!(
-            "<tr data-rules=\"{}\" data-load=\"{}\"><td>{}<td>{}<td>{}\n",
-            rules.join(" "),
-            load.join(" "),
-            row.position,
-            markup(&row.step),
-            cells.collect::<String>(),
+            r#"<button data-go="{name}" aria-label="{name} step" title="{name} step">{sign}</button>"#
         )
-    });
-    let buttons = [("first", "⇤"), ("previous", "←"), ("next", "→"), ("last", "⇥")]
-        .map(|(name, sign)| format!("<button data-go=\"{name}\" aria-label=\"{name} step\" title=\"{name} step\">{sign}</button>"));
-    let cut = (trace.rows.len() <= run.steps.len())
-        .then(|| "the middle of this long run is left out".to_owned());
-    let notes = trace
-        .remark()
-        .into_iter()
-        .chain(cut)
-        .map(|note| format!("<p class=\"note\">Note: {note}.</p>"));
+    };
+    let buttons = [("first", "⇤"), ("previous", "←"), ("next", "→"), ("last", "⇥")].map(button);
+    let buttons = buttons.concat();
+    let mut notes = trace.remark().map(|text| note(&format!("Note: {text}"))).unwrap_or_default();
+    if trace.rows.len() <= run.steps.len() {
+        notes += &note("Note: the middle of this long run is left out");
+    }
     Some(format!(
-        "<div class=\"player\"><h3>Run</h3><p>{} <output></output></p>\n<div class=\"rows\"><table>\
-         <thead><tr><th>step<th>rule<th>configuration</thead><tbody>\n{}</tbody></table></div>{}</div>",
-        buttons.concat(),
-        rows.collect::<String>(),
-        notes.collect::<String>(),
+        "<div class=\"player\"><h3>Run</h3><p>{buttons} <output></output></p>\n\
+         <div class=\"rows\"><table><thead><tr><th>step<th>rule<th>configuration</thead><tbody>\n\
+         {rows}</tbody></table></div>{notes}</div>"
     ))
+}
+
+/// One step. Its attributes tell the script which rules to light up, and which counts to show.
+fn table_row<K: Kind>(system: &K, run: &RunOf<K>, row: &Row) -> String {
+    let config = run.at(row.position);
+    let rules = row.position.checked_sub(1).map(|step| rules(system, run, step));
+    let rules: Vec<_> = rules.iter().flatten().map(u32::to_string).collect();
+    let mut load = system.load(config);
+    // The values of shared variables are counters too, but have no badge.
+    load.retain(|&(at, _)| system.net().is_none_or(|net| net.owner(at).is_none()));
+    let load: Vec<_> = load.iter().map(|(at, count)| format!("{at}:{count}")).collect();
+    let cell = |(name, value): &(String, String)| {
+        format!("<span><i>{}</i> {}</span> ", markup(name), markup(value))
+    };
+    let cells: String = system.cells(config).iter().map(cell).collect();
+    format!(
+        "<tr data-rules=\"{}\" data-load=\"{}\"><td>{}<td>{}<td>{cells}\n",
+        rules.join(" "),
+        load.join(" "),
+        row.position,
+        markup(&row.step),
+    )
 }

@@ -1,14 +1,18 @@
-//! A diagram as SVG.
+//! A diagram as SVG. The attributes `data-rules` and `data-node` are for the report's player.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::graph::{Arrow, Diagram};
-use super::markup;
-use super::placement::{Placement, Slot, place};
+use super::escape::markup;
+use super::graph::{Arrow, Diagram, Label};
+use super::placement::{Link, Placement, Size, Slot, place};
+use crate::display::Node;
 
 /// The width of a character, and the height of a line.
 const CELL: f64 = 8.0;
 const LINE: f64 = 16.0;
+
+/// How far a curve stays away from a node, to leave room for the head.
+const HEAD: f64 = 7.0;
 
 const STYLE: &str = "<style>\
     svg.model{font:13px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;background:#fff}\
@@ -18,176 +22,183 @@ const STYLE: &str = "<style>\
     .model .line{fill:none;stroke:#5b6b80;stroke-width:1.3}.model .passive .line{stroke-dasharray:5 4}\
     </style>";
 
-/// Lines of text, each with its rule.
-type Lines = Vec<(u32, String)>;
-
-fn width(text: &str) -> f64 {
-    text.chars().map(|c| if c >= '\u{2E80}' { 2.0 * CELL } else { CELL }).sum()
+/// A node, with the rules that stay in it. Those are listed inside it, and get no arrow.
+struct Shape<'a> {
+    number: usize,
+    node: &'a Node,
+    loops: Vec<Label>,
 }
 
-fn widest(lines: &Lines) -> f64 {
-    lines.iter().map(|line| width(&line.1)).fold(0.0, f64::max)
-}
-
-fn texts(lines: &Lines, x: f64, top: f64) -> String {
-    let text = |((rule, text), at): (&(u32, String), u32)| {
-        format!(
-            "<text data-rules=\"{rule}\" x=\"{x:.0}\" y=\"{:.0}\">{}</text>",
-            top + LINE * (f64::from(at) + 0.5),
-            markup(text)
-        )
+pub(super) fn draw(diagram: &Diagram) -> String {
+    let shapes: Vec<_> = ordered(diagram).into_iter().map(|at| Shape::new(diagram, at)).collect();
+    let rank: BTreeMap<_, _> = shapes.iter().map(|shape| shape.number).zip(0..).collect();
+    let arrows: Vec<_> = diagram.arrows.iter().filter(|arrow| arrow.from != arrow.to).collect();
+    let link = |arrow: &&Arrow| Link {
+        upper: rank[&arrow.from].min(rank[&arrow.to]),
+        lower: rank[&arrow.from].max(rank[&arrow.to]),
     };
-    lines.iter().zip(0..).map(text).collect()
-}
-
-fn rectangle(Slot { x, y, width, height, .. }: Slot, radius: u32) -> String {
-    format!(
-        "<rect x=\"{:.0}\" y=\"{:.0}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>",
-        x - width / 2.0,
-        y - height / 2.0
-    )
+    let links: Vec<_> = arrows.iter().map(link).collect();
+    let node_sizes = shapes.iter().enumerate().map(|(at, shape)| shape.size(ports(&links, at)));
+    let label_sizes = arrows.iter().map(|arrow| text_size(arrow.lines()));
+    let placement = place(&node_sizes.chain(label_sizes).collect::<Vec<_>>(), &links);
+    let mut body = String::new();
+    for (at, arrow) in arrows.iter().enumerate() {
+        let line = line(&placement, at, rank[&arrow.from] < rank[&arrow.to]);
+        body += &labelled(arrow, &line, placement.slots[shapes.len() + at]);
+    }
+    for (shape, &slot) in shapes.iter().zip(&placement.slots) {
+        body += &shape.draw(slot);
+    }
+    framed(&diagram.name, &body, &placement.slots)
 }
 
 /// The nodes, breadth first from the initial ones, so that most arrows point down.
 fn ordered(diagram: &Diagram) -> Vec<usize> {
-    let (mut order, initial) = (Vec::new(), diagram.nodes.iter().filter(|node| node.1.is_initial));
+    let mut order = Vec::new();
+    let initial = diagram.nodes.iter().filter(|(_, node)| node.is_initial);
     for (&root, _) in initial.chain(&diagram.nodes) {
         let mut queue = VecDeque::from([root]);
         while let Some(node) = queue.pop_front() {
             if !order.contains(&node) {
                 order.push(node);
-                queue.extend(
-                    diagram.arrows.iter().filter(|arrow| arrow.from == node).map(|arrow| arrow.to),
-                );
+                let leaving = diagram.arrows.iter().filter(|arrow| arrow.from == node);
+                queue.extend(leaving.map(|arrow| arrow.to));
             }
         }
     }
     order
 }
 
-pub(super) fn draw(diagram: &Diagram) -> String {
-    let order = ordered(diagram);
-    let rank: BTreeMap<_, _> = order.iter().copied().zip(0..).collect();
-    // A rule that stays in a node is listed inside it.
-    let (loops, arrows): (Vec<&Arrow>, Vec<_>) =
-        diagram.arrows.iter().partition(|arrow| arrow.from == arrow.to);
-    let inside = |&node: &usize| {
-        loops
-            .iter()
-            .filter(|arrow| arrow.from == node)
-            .flat_map(|arrow| &arrow.labels)
-            .map(|(rule, label)| (*rule, format!("↻ {label}")))
-            .collect()
-    };
-    let (inside, labels): (Vec<Lines>, Vec<Lines>) = (
-        order.iter().map(inside).collect(),
-        arrows.iter().map(|arrow| arrow.lines().cloned().collect()).collect(),
-    );
-    let links: Vec<(usize, usize)> = arrows
-        .iter()
-        .map(|arrow| {
-            (rank[&arrow.from].min(rank[&arrow.to]), rank[&arrow.from].max(rank[&arrow.to]))
-        })
-        .collect();
-    let node_size = |(at, lines): (usize, &Lines)| {
-        let ports = links
-            .iter()
-            .filter(|link| link.0 == at)
-            .count()
-            .max(links.iter().filter(|link| link.1 == at).count());
-        (
-            widest(lines).max(width(&diagram.nodes[&order[at]].label)).max(13.0 * ports as f64)
-                + 28.0,
-            LINE * lines.len() as f64 + 34.0,
-        )
-    };
-    let label_size = |lines: &Lines| (widest(lines), LINE * lines.len() as f64);
-    let placement = place(
-        &inside
-            .iter()
-            .enumerate()
-            .map(node_size)
-            .chain(labels.iter().map(label_size))
-            .collect::<Vec<_>>(),
-        &links,
-    );
-    let (slots, mut body) = (&placement.slots, String::new());
-    for (at, (arrow, lines)) in arrows.iter().zip(&labels).enumerate() {
-        let rules = Vec::from_iter(
-            arrow.labels.iter().map(|label| label.0.to_string()).collect::<BTreeSet<_>>(),
-        )
-        .join(" ");
-        let (style, label) =
-            (if arrow.is_passive { "passive" } else { "active" }, slots[order.len() + at]);
-        let (line, text) = (
-            line(&placement, at, rank[&arrow.from] < rank[&arrow.to]),
-            texts(lines, label.x, label.y - label.height / 2.0),
-        );
-        body += &format!(
-            "<g class=\"{style}\" data-rules=\"{rules}\">{line}{}{text}</g>\n",
-            rectangle(label, 0)
-        );
+/// How many arrows meet the busier side of `node`.
+fn ports(links: &[Link], node: usize) -> usize {
+    let below = links.iter().filter(|link| link.upper == node).count();
+    let above = links.iter().filter(|link| link.lower == node).count();
+    below.max(above)
+}
+
+impl<'a> Shape<'a> {
+    fn new(diagram: &'a Diagram, number: usize) -> Self {
+        let own = diagram.arrows.iter().filter(|arrow| arrow.from == number && arrow.to == number);
+        let marked =
+            |label: &Label| Label { rule: label.rule, text: format!("↻ {}", label.text) };
+        let loops = own.flat_map(|arrow| &arrow.labels).map(marked).collect();
+        Self { number, node: &diagram.nodes[&number], loops }
     }
-    for ((at, lines), &slot) in order.iter().zip(&inside).zip(slots) {
-        let (node, top) = (&diagram.nodes[at], slot.y - slot.height / 2.0);
-        let (kind, radius) = node.rule.map_or((format!("\" data-node=\"{at}"), 12), |rule| {
-            (format!(" box\" data-rules=\"{rule}"), 0)
-        });
-        body += &format!(
-            "<g class=\"node{}{kind}\">{}<text class=\"name\" x=\"{:.0}\" y=\"{:.0}\">{}</text>{}</g>\n",
-            if node.is_initial { " initial" } else { "" },
-            rectangle(slot, radius),
-            slot.x,
-            top + 17.0,
-            markup(&node.label),
-            texts(lines, slot.x, top + 26.0),
-        );
+
+    fn size(&self, ports: usize) -> Size {
+        let loops = text_size(self.loops.iter());
+        let content = loops.width.max(text_width(&self.node.label)).max(13.0 * ports as f64);
+        Size { width: content + 28.0, height: loops.height + 34.0 }
     }
+
+    fn draw(&self, slot: Slot) -> String {
+        let top = slot.y - slot.height / 2.0;
+        let initial = if self.node.is_initial { " initial" } else { "" };
+        let attributes = match self.node.rule {
+            Some(rule) => format!(r#"class="node{initial} box" data-rules="{rule}""#),
+            None => format!(r#"class="node{initial}" data-node="{}""#, self.number),
+        };
+        let border = rectangle(slot, if self.node.rule.is_some() { 0 } else { 12 });
+        let name = markup(&self.node.label);
+        let name =
+            format!(r#"<text class="name" x="{:.0}" y="{:.0}">{name}</text>"#, slot.x, top + 17.0);
+        let loops = texts(self.loops.iter(), slot.x, top + 26.0);
+        format!("<g {attributes}>{border}{name}{loops}</g>\n")
+    }
+}
+
+fn text_width(text: &str) -> f64 {
+    // From here on come the scripts of East Asia and emoji, which take two cells.
+    text.chars().map(|c| if c >= '\u{2E80}' { 2.0 * CELL } else { CELL }).sum()
+}
+
+fn text_size<'a>(lines: impl Iterator<Item = &'a Label>) -> Size {
+    lines.fold(Size::default(), |size, line| Size {
+        width: size.width.max(text_width(&line.text)),
+        height: size.height + LINE,
+    })
+}
+
+fn texts<'a>(lines: impl Iterator<Item = &'a Label>, x: f64, top: f64) -> String {
+    let text = |(at, Label { rule, text }): (usize, &Label)| {
+        let y = top + LINE * (at as f64 + 0.5);
+        format!(r#"<text data-rules="{rule}" x="{x:.0}" y="{y:.0}">{}</text>"#, markup(text))
+    };
+    lines.enumerate().map(text).collect()
+}
+
+fn rectangle(Slot { x, y, width, height, .. }: Slot, radius: u32) -> String {
+    let left = x - width / 2.0;
+    let top = y - height / 2.0;
+    format!(r#"<rect x="{left:.0}" y="{top:.0}" width="{width}" height="{height}" rx="{radius}"/>"#)
+}
+
+/// An arrow, of its `line` and of its labels in `slot`.
+fn labelled(arrow: &Arrow, line: &str, slot: Slot) -> String {
+    let rules: BTreeSet<_> = arrow.labels.iter().map(|label| label.rule.to_string()).collect();
+    let rules = Vec::from_iter(rules).join(" ");
+    let style = if arrow.is_passive { "passive" } else { "active" };
+    let ground = rectangle(slot, 0);
+    let text = texts(arrow.lines(), slot.x, slot.y - slot.height / 2.0);
+    format!("<g class=\"{style}\" data-rules=\"{rules}\">{line}{ground}{text}</g>\n")
+}
+
+/// The whole picture, with a margin around `slots`.
+fn framed(title: &str, body: &str, slots: &[Slot]) -> String {
     let left = slots.iter().map(|slot| slot.x - slot.width / 2.0).fold(0.0, f64::min) - 20.0;
-    let wide = slots.iter().map(|slot| slot.x + slot.width / 2.0).fold(0.0, f64::max) + 20.0 - left;
-    let high = slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max) + 32.0;
+    let right = slots.iter().map(|slot| slot.x + slot.width / 2.0).fold(0.0, f64::max) + 20.0;
+    let width = right - left;
+    let height = slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max) + 32.0;
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"model\" role=\"img\" width=\"{wide:.0}\" height=\"{high:.0}\" \
-         viewBox=\"{left:.0} -16 {wide:.0} {high:.0}\">\n<title>{}</title>\n{STYLE}\n{body}</svg>\n",
-        markup(&diagram.name),
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"model\" role=\"img\" \
+         width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"{left:.0} -16 {width:.0} {height:.0}\">\n\
+         <title>{}</title>\n{STYLE}\n{body}</svg>\n",
+        markup(title),
     )
 }
 
+/// One end of a link: its node, and the slot next to that.
+struct End {
+    node: usize,
+    next: usize,
+}
+
+/// Where a link meets a node. The links at one side share its width, in the order that they leave.
+fn port(placement: &Placement, link: usize, end: fn(&[usize]) -> End) -> f64 {
+    let Placement { slots, paths } = placement;
+    let own = end(&paths[link]);
+    let peers = || paths.iter().map(|path| end(path)).filter(|peer| peer.node == own.node);
+    let before = peers().filter(|peer| slots[peer.next].x < slots[own.next].x).count();
+    let share = (before as f64 + 0.5) / peers().count() as f64;
+    slots[own.node].x + (slots[own.node].width - 16.0) * (share - 0.5)
+}
+
 /// The curve and the head of one link.
-fn line(Placement { slots, paths }: &Placement, link: usize, points_down: bool) -> String {
-    let path = &paths[link];
-    // The arrows at one side of a node share its width, in the order in which they leave.
-    let port = |end: fn(&[usize]) -> [usize; 2]| {
-        let [node, next] = end(path);
-        let peers: Vec<_> =
-            paths.iter().map(|path| end(path)).filter(|peer| peer[0] == node).collect();
-        let before = peers.iter().filter(|peer| slots[peer[1]].x < slots[next].x).count();
-        slots[node].x
-            + (slots[node].width - 16.0) * ((before as f64 + 0.5) / peers.len() as f64 - 0.5)
-    };
-    let mut stops: Vec<Slot> = path.iter().map(|&at| slots[at]).collect();
+fn line(placement: &Placement, link: usize, points_down: bool) -> String {
+    let mut stops: Vec<Slot> =
+        placement.paths[link].iter().map(|&at| placement.slots[at]).collect();
     let last = stops.len() - 1;
-    (stops[0].x, stops[last].x) = (
-        port(|path| [path[0], path[1]]),
-        port(|path| [path[path.len() - 1], path[path.len() - 2]]),
-    );
-    let (start, end) =
-        (stops[0].y + stops[0].height / 2.0, stops[last].y - stops[last].height / 2.0);
-    let bend = |at: usize| {
-        let (upper, lower) = (stops[at], stops[at + 1]);
-        let from = upper.y + upper.band / 2.0 + if at == 0 && !points_down { 7.0 } else { 0.0 };
-        let to = lower.y - lower.band / 2.0 - if at + 1 == last && points_down { 7.0 } else { 0.0 };
-        format!(
-            " V {from:.0} C {:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {to:.0}",
-            upper.x,
-            middle = (from + to) / 2.0,
-            x = lower.x
-        )
+    let upper_end = |path: &[usize]| End { node: path[0], next: path[1] };
+    let lower_end = |path: &[usize]| End { node: path[path.len() - 1], next: path[path.len() - 2] };
+    stops[0].x = port(placement, link, upper_end);
+    stops[last].x = port(placement, link, lower_end);
+    let start = stops[0].y + stops[0].height / 2.0;
+    let end = stops[last].y - stops[last].height / 2.0;
+    let mut curve = format!("M {:.0} {start:.0}", stops[0].x);
+    for (at, [upper, lower]) in stops.array_windows().enumerate() {
+        let head_above = if at == 0 && !points_down { HEAD } else { 0.0 };
+        let head_below = if at + 1 == last && points_down { HEAD } else { 0.0 };
+        let from = upper.y + upper.row_height / 2.0 + head_above;
+        let to = lower.y - lower.row_height / 2.0 - head_below;
+        let middle = (from + to) / 2.0;
+        let x = lower.x;
+        curve +=
+            &format!(" V {from:.0} C {:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {to:.0}", upper.x);
+    }
+    let head = if points_down {
+        format!("M {:.0} {end:.0} l -4 -8", stops[last].x)
+    } else {
+        format!("M {:.0} {start:.0} l -4 8", stops[0].x)
     };
-    let (x, y, back) = if points_down { (stops[last].x, end, -8) } else { (stops[0].x, start, 8) };
-    format!(
-        "<path class=\"line\" d=\"M {:.0} {start:.0}{} V {end:.0}\"/><path class=\"head\" d=\"M {x:.0} {y:.0} l -4 {back} h 8 z\"/>",
-        stops[0].x,
-        (0..last).map(bend).collect::<String>(),
-    )
+    format!(r#"<path class="line" d="{curve} V {end:.0}"/><path class="head" d="{head} h 8 z"/>"#)
 }
