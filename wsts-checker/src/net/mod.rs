@@ -7,6 +7,7 @@
 mod check;
 mod config;
 pub mod handle;
+pub mod linear;
 mod proof;
 mod step;
 
