@@ -75,6 +75,7 @@ pub(crate) fn warnings(model: &Model, compiled: &AnyModel, out: &mut Diagnostics
         condition: Condition::TRUE,
     });
     let never = match compiled {
+        AnyModel::Linear(_) => return,
         AnyModel::Net(compiled) => {
             uncovered(model, compiled, net_targets(model, &compiled.system, occupied))
         }

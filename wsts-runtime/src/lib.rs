@@ -49,13 +49,13 @@ pub mod internal {
         Invariant, Layout, MAX_COUNT, Move, Net, NetProof, OMEGA, Pattern, Phase, Ranking, Route,
         Start, Sum, Transition, Variable,
     };
-    pub use wsts_checker::{self as checker, Checkable, Refusal, channel, timed};
+    pub use wsts_checker::{self as checker, Checkable, Refusal, channel, linear, timed};
 
     pub use crate::counter::condition::Case;
     pub use crate::counter::lower::Targets;
     pub use crate::decide::{Answer, growth};
     pub use crate::display::{
-        Diagram, Edge, Names, Node, PRINTED_ROWS, Row, Show, Trace, is_control, trace,
+        Diagram, Edge, Names, Node, PRINTED_ROWS, Row, Show, Trace, is_control, show_formula, trace,
     };
     pub use crate::generated::Typed;
     pub use crate::limits::{Meter, Stop, Tuning};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use wsts_checker::Checkable;
 use wsts_checker::channel::Channels;
+use wsts_checker::linear;
 use wsts_checker::net::Net;
 use wsts_checker::timed::Timed;
 
@@ -58,6 +59,8 @@ pub enum AnyModel {
     Channels(Compiled<Channels>),
     /// A timed net.
     Timed(Compiled<Timed>),
+    /// A model that counts, or has data.
+    Linear(Compiled<linear::System>),
 }
 
 /// A borrowed [`AnyModel`].
@@ -68,6 +71,8 @@ pub enum ModelRef<'a> {
     Channels(&'a Compiled<Channels>),
     /// A timed net.
     Timed(&'a Compiled<Timed>),
+    /// A model that counts, or has data.
+    Linear(&'a Compiled<linear::System>),
 }
 
 /// Evaluates `$body` with `$model` bound to the [`Compiled`] inside an [`AnyModel`].
@@ -79,6 +84,7 @@ macro_rules! with_model {
             $crate::internal::AnyModel::Net($model) => $body,
             $crate::internal::AnyModel::Channels($model) => $body,
             $crate::internal::AnyModel::Timed($model) => $body,
+            $crate::internal::AnyModel::Linear($model) => $body,
         }
     };
 }
@@ -92,6 +98,12 @@ impl Kind for Net {
 impl Kind for Channels {
     fn classify(model: &Compiled<Self>) -> ModelRef<'_> {
         ModelRef::Channels(model)
+    }
+}
+
+impl Kind for linear::System {
+    fn classify(model: &Compiled<Self>) -> ModelRef<'_> {
+        ModelRef::Linear(model)
     }
 }
 

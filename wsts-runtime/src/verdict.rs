@@ -61,6 +61,14 @@ pub enum Reason {
     /// The question is undecidable, and neither a proof nor a counterexample was found within the
     /// limits.
     Undecidable,
+    /// The question is undecidable, and within the limits it was settled for small starts only.
+    #[non_exhaustive]
+    OnlySmall {
+        /// Every start was explored whose processes, counters and parameters add up to at most this.
+        size: u64,
+        /// Whether the claim is true of those. If not, it asks for a run that none of them has.
+        holds: bool,
+    },
     /// The checker refused a certificate, for this cause. It is a bug in this library, or in a
     /// system of your own that is not as monotone as it promises.
     Internal(String),
@@ -79,6 +87,12 @@ impl fmt::Display for Reason {
                 write!(f, "`{rule}` tests for zero, which is undecidable, and {OPEN}")
             }
             Self::Undecidable => write!(f, "the question is undecidable, and {OPEN}"),
+            Self::OnlySmall { size, holds } => write!(
+                f,
+                "{} start whose processes, counters and parameters add up to at most {size}, but for \
+                 larger ones {OPEN}. Raise the limits, or fix the parameters and counts with `from`",
+                if *holds { "it is true from every" } else { "no run shows it from any" }
+            ),
             Self::Internal(cause) => {
                 write!(f, "internal error: a certificate was refused: {cause}")
             }

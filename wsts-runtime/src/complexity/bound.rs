@@ -87,6 +87,7 @@ impl Bound {
             ModelRef::Net(model) => of_net(model),
             ModelRef::Channels(model) => of_channels(model),
             ModelRef::Timed(model) => of_timed(model),
+            ModelRef::Linear(model) => of_linear(&model.system),
         }
     }
 }
@@ -115,6 +116,25 @@ impl fmt::Display for Bound {
                 )
             },
         )
+    }
+}
+
+/// Linear counter systems are not monotone, so only their growth along a run can be bounded.
+fn of_linear(system: &wsts_checker::linear::System) -> Bound {
+    let mut factor = 1;
+    let mut offset = 1;
+    for change in system.transitions().flat_map(|at| &system.effect(at).changes) {
+        let gains = change.value.terms().iter().map(|&(_, weight)| weight.max(0) as u64);
+        factor = factor.max(gains.fold(0, u64::saturating_add));
+        offset = offset.max(change.value.constant().max(0) as u64);
+    }
+    let control = Control::affine(factor, offset);
+    Bound {
+        class: Class::Undecidable,
+        order_type: None,
+        successors: control.clone(),
+        pseudopredecessors: control,
+        witnesses: Vec::new(),
     }
 }
 

@@ -2,11 +2,13 @@
 
 mod channel;
 mod diagram;
+mod linear;
 mod net;
 mod run;
 mod timed;
 
 pub use diagram::{Diagram, Edge, Node};
+pub use linear::show_formula;
 pub use net::Names;
 pub use run::{PRINTED_ROWS, Row, Trace, is_control, write_config};
 use wsts_checker::Checkable;

@@ -3,6 +3,7 @@
 mod channel;
 pub(crate) mod cover;
 pub(crate) mod explicit;
+mod linear;
 mod liveness;
 mod lp;
 mod net;

@@ -3,6 +3,7 @@
 //! Generated code carries its model in this form, since rustc checks a string literal at no cost.
 //! A saved certificate is bound to its model by a digest of the same string, so the form is fixed.
 
+mod linear;
 mod models;
 
 use std::fmt::Write;

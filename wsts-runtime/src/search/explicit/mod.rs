@@ -4,6 +4,7 @@
 //! can be repeated for ever, and by König's lemma there is one unless the search ends.
 
 mod graph;
+mod linear;
 mod monotone;
 mod net;
 

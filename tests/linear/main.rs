@@ -1,0 +1,16 @@
+//! Linear counter systems: their searches and their checker.
+
+mod nets;
+
+use wsts_compiler::{Form, Source};
+use wsts_runtime::internal::AnyModel;
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn compile(text: &str) -> Vec<AnyModel> {
+    let source = Source::new(text, Form::Models, None);
+    assert_eq!(source.errors(), []);
+    source.into_models()
+}

@@ -1,0 +1,173 @@
+//! The searches for linear counter systems, and which of them get a question.
+//!
+//! Every goal is undecidable here, so the engines take turns. Small instances and random walks look
+//! for a counterexample, while others look for a proof for every size. The winner gives only an
+//! outline. Its refutations are made last, one for each obligation that the checker will raise.
+
+mod components;
+mod instances;
+mod progress;
+mod safety;
+mod samples;
+mod shrink;
+mod solver;
+mod symbolic;
+mod walks;
+
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+use wsts_checker::linear::{
+    Certificate, Claim, Formula, Proof, Refutation, Refuter, Role, Run, System, Watched,
+};
+use wsts_checker::{Limit, Refusal};
+
+use self::instances::Instances;
+use self::solver::Solved;
+use self::symbolic::Symbolic;
+use self::walks::Walks;
+use super::schedule::{Entrant, Won, race};
+use super::{Found, Search, undecided};
+use crate::Reason;
+use crate::limits::{Meter, Stop};
+
+/// The least work that goes into making a counterexample smaller.
+const SHRINKING: u64 = 300_000;
+
+/// A claim, over the system that watches for its counterexamples.
+struct Question<'a> {
+    watched: &'a Watched<'a>,
+    claim: &'a Claim,
+    /// No start up to this size has a counterexample. Negative while none is known.
+    true_up_to: AtomicI64,
+}
+
+impl<'a> Question<'a> {
+    fn system(&self) -> &'a System {
+        &self.watched.system
+    }
+
+    fn note_true_up_to(&self, size: i64) {
+        self.true_up_to.store(size, Relaxed);
+    }
+}
+
+/// What an engine finds.
+enum Answer {
+    Run(Run),
+    Proof(Proof),
+}
+
+impl Search for System {
+    fn search(&self, start: &Formula, claim: &Claim, meter: &Meter) -> Result<Found<Self>, Reason> {
+        let watched = Watched::new(self, start, &claim.goal)?;
+        let question = Question { watched: &watched, claim, true_up_to: AtomicI64::new(-1) };
+        let Won { answer, engine } = race(entrants(&question), meter)
+            .map_err(|unanswered| reason(&question, unanswered.stop))?;
+        let certificate = match answer {
+            Answer::Run(run) => Certificate::Run(smaller(&question, run, meter)),
+            Answer::Proof(proof) => certify(&question, proof, meter)?,
+        };
+        Ok(Found { certificate, engine })
+    }
+}
+
+fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
+    let symbolic = |name, share, uses_views| {
+        Entrant::new(name, share, move || {
+            let mut engine = Symbolic::new(question, uses_views);
+            move |meter: &mut Meter| engine.advance(meter)
+        })
+    };
+    let instances = Entrant::new("instances", 4, || {
+        let mut engine = Instances::new(question);
+        move |meter: &mut Meter| engine.advance(meter)
+    });
+    let walks = Entrant::new("walks", 1, || {
+        let mut engine = Walks::new(question);
+        move |meter: &mut Meter| engine.advance(meter)
+    });
+    let mut entrants = vec![instances, walks];
+    let has_locals = |(_, variable): (_, &wsts_checker::linear::Variable)| matches!(&variable.role, Role::Counter { locals, .. } if !locals.is_empty());
+    if question.system().variables().any(has_locals) {
+        entrants.push(symbolic("views", 4, true));
+    }
+    entrants.push(symbolic("lemmas", 8, false).on_second_thread());
+    entrants
+}
+
+/// Why there is no answer, after the engines stopped for `stop`.
+fn reason(question: &Question<'_>, stop: Stop) -> Reason {
+    undecided(stop, || match u64::try_from(question.true_up_to.load(Relaxed)) {
+        Ok(size) => Reason::OnlySmall { size, holds: !question.claim.is_negated },
+        Err(_) => stop.into(),
+    })
+}
+
+/// `run`, or a smaller one. No limit loses the answer.
+fn smaller(question: &Question<'_>, mut run: Run, meter: &Meter) -> Run {
+    run.pieces.retain(|piece| !piece.steps.is_empty());
+    if !run.cycle.is_empty() || !meter.tuning().shrinking {
+        return run;
+    }
+    let ration = SHRINKING.max(meter.total()).min(4 * SHRINKING);
+    shrink::shrink(question, run.clone(), ration, &mut meter.halved()).unwrap_or(run)
+}
+
+/// Makes the refutation of each obligation.
+struct Refutations {
+    width: usize,
+    made: Vec<Refutation>,
+    meter: Meter,
+}
+
+impl Refuter for Refutations {
+    fn refute(
+        &mut self,
+        known: &[&Formula],
+        facts: &[&Formula],
+        place: &dyn Fn() -> String,
+        _: &mut dyn wsts_checker::Meter,
+    ) -> Result<(), Refusal> {
+        match solver::solve(self.width, known, facts, &mut self.meter) {
+            Ok(Solved::Refuted(refutation)) => {
+                wsts_checker::Meter::hold(&mut self.meter, 96 * refutation.len())?;
+                self.made.push(refutation);
+                Ok(())
+            }
+            Ok(Solved::Solution(values)) => {
+                Err(Refusal::wrong(format!("{}, at {values:?}", place())))
+            }
+            Err(Stop::Time) => Err(Limit::Time.into()),
+            Err(Stop::Memory) => Err(Limit::Memory.into()),
+            Err(Stop::Cancelled) => Err(Limit::Cancelled.into()),
+            Err(Stop::Overflow | Stop::GaveUp) => Err(Limit::Overflow.into()),
+            Err(_) => Err(Limit::Work.into()),
+        }
+    }
+}
+
+/// `proof` with its refutations. They cost about what the search has spent on the same obligations,
+/// so they get that much again, whatever is left of the budget.
+fn certify(question: &Question<'_>, proof: Proof, meter: &Meter) -> Result<Certificate, Refusal> {
+    let system = question.system();
+    let choices = system.transitions().map(|at| system.effect(at).choices).max().unwrap_or(0);
+    let own = meter.for_checking().rationed(16 * meter.total() + SHRINKING);
+    let mut refutations =
+        Refutations { width: system.width() + choices, made: Vec::new(), meter: own };
+    proof.discharge(
+        question.watched,
+        question.claim,
+        &mut refutations,
+        &mut meter.for_checking(),
+    )?;
+    Ok(Certificate::Proof { proof, refutations: refutations.made })
+}
+
+/// The stop behind a refusal of the checker's code, which knows nothing of allowances.
+fn stop_of(refusal: Refusal, meter: &mut Meter) -> Stop {
+    match refusal {
+        Refusal::Wrong(_) => Stop::GaveUp,
+        Refusal::Stopped(Limit::Work) => meter.check().err().unwrap_or(Stop::Work),
+        Refusal::Stopped(limit) => limit.into(),
+    }
+}
