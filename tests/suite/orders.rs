@@ -119,6 +119,54 @@ fn derived_orders_are_products_and_sums() {
 }
 
 #[test]
+fn eq_on_a_variant_compares_its_fields_by_equality() {
+    #[derive(Wqo)]
+    enum Stage {
+        #[wqo(eq)]
+        Phase(u8, u8),
+        Count(u8),
+    }
+    assert!(Stage::Phase(1, 0).leq(&Stage::Phase(1, 0)));
+    assert!(!Stage::Phase(1, 0).leq(&Stage::Phase(1, 1)));
+    assert!(Stage::Count(0).leq(&Stage::Count(1)));
+}
+
+#[test]
+fn derived_bounds_follow_the_fields() {
+    #[derive(PartialEq)]
+    struct Unordered(bool);
+    trait Holder {
+        type Item;
+    }
+    impl Holder for Unordered {
+        type Item = u32;
+    }
+    #[derive(Wqo)]
+    struct Tagged<'a, 'b, M, H: Holder> {
+        #[wqo(eq)]
+        first: &'a M,
+        #[wqo(eq)]
+        second: &'b M,
+        item: H::Item,
+    }
+    let tagged = |mode, item| Tagged::<_, Unordered> { first: mode, second: mode, item };
+    assert!(tagged(&Unordered(true), 1).leq(&tagged(&Unordered(true), 2)));
+    assert!(!tagged(&Unordered(true), 1).leq(&tagged(&Unordered(false), 2)));
+}
+
+#[test]
+fn a_type_of_the_same_name_is_no_recursion() {
+    mod inner {
+        #[derive(wsts::Wqo)]
+        pub(super) struct Load(pub u32);
+    }
+    #[derive(Wqo)]
+    pub struct Load(Box<inner::Load>);
+    let load = |count| Load(Box::new(inner::Load(count)));
+    assert!(load(1).leq(&load(2)) && !load(2).leq(&load(1)));
+}
+
+#[test]
 fn upward_closed_sets_have_union_and_inclusion() {
     let (a, b) = (UpwardClosed::from_iter([[2u32, 0], [3, 1]]), UpwardClosed::from_iter([[1, 1]]));
     let both = a.clone().union(b.clone());

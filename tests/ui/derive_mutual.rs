@@ -1,0 +1,10 @@
+#[derive(wsts::Wqo)]
+enum Even {
+    Zero,
+    Next(Box<Odd>),
+}
+
+#[derive(wsts::Wqo)]
+struct Odd(Even);
+
+fn main() {}
