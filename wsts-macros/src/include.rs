@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream};
 use wsts_compiler::Options;
-use wsts_formats::Format;
+use wsts_formats::{Format, Problem, write};
 
 pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenStream> {
     let literal: syn::LitStr = syn::parse2(input)?;
@@ -26,22 +26,40 @@ pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenS
     let text = wsts_formats::decode(bytes)
         .map_err(|problem| fail(format!("{name}: {}", problem.message)))?;
     let format = path.extension().and_then(|extension| Format::from_extension(extension.to_str()?));
-    let text = match format.filter(|format| format.is_includable()) {
+    let Translation { text, warnings } = match format.filter(|format| format.is_includable()) {
         Some(format) => translate(&name, &text, format).map_err(fail)?,
-        None => text,
+        None => Translation { text, warnings: Vec::new() },
     };
+    let warnings = warnings.iter().map(|message| warning(span, message));
     let models = wsts_compiler::expand_file(&name, &text, span, options);
     let path = path.to_string_lossy();
     // Cargo rebuilds when a file of `include_bytes!` changes.
-    Ok(quote::quote!(const _: &[::core::primitive::u8] = ::core::include_bytes!(#path); #models))
+    Ok(
+        quote::quote!(const _: &[::core::primitive::u8] = ::core::include_bytes!(#path); #(#warnings)* #models),
+    )
+}
+
+/// Stable Rust has no warnings for macros, but it warns of a deprecated constant.
+fn warning(span: Span, message: &str) -> TokenStream {
+    let name = Ident::new("INCLUDED_NET", span);
+    quote::quote!(const _: () = { #[deprecated(note = #message)] const #name: () = (); #name };)
+}
+
+struct Translation {
+    text: String,
+    warnings: Vec<String>,
 }
 
 /// A place/transition net in the language, named after its file.
-fn translate(name: &str, text: &str, format: Format) -> Result<String, String> {
+fn translate(name: &str, text: &str, format: Format) -> Result<Translation, String> {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    let import = format.read(text).map_err(|problem| {
+    let placed = |problem: &Problem| {
         let position = wsts_compiler::position(text, problem.range.start);
         format!("{name}:{position}: {}", problem.message)
-    })?;
-    wsts_formats::write::wsts(&import.into_model(&stem)).map_err(|cause| format!("{name}: {cause}"))
+    };
+    let import = format.read(text).map_err(|problem| placed(&problem))?;
+    let warnings = import.warnings.iter().map(placed).collect();
+    let text =
+        write::wsts(&import.into_model(&stem)).map_err(|cause| format!("{name}: {cause}"))?;
+    Ok(Translation { text, warnings })
 }

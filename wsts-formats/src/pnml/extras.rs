@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
+use super::rank::{Rank, Ranking};
+use super::value::gather;
 use super::vocabulary::{self, Feature, HARMLESS_TOOLS, Meaning, Owner, normalise};
 use super::{COLOURED, is_own};
 use crate::Problem;
@@ -53,42 +55,12 @@ impl Extra<'_> {
     }
 }
 
-/// A rank of transitions, which removes no run while all have the same.
-#[derive(Default)]
-struct Rank {
-    first: Option<(String, Range<usize>)>,
-    /// A transition that does not say has the first rank too.
-    is_default: bool,
-    ranked: u32,
-    last_transition: Option<Owner>,
-}
-
-impl Rank {
-    /// Whether all ranks are still the same.
-    fn note(&mut self, rank: &str, is_default: bool, extra: &Extra<'_>, owner: Owner) -> bool {
-        self.ranked += u32::from(self.last_transition.replace(owner) != Some(owner));
-        self.is_default |= is_default;
-        let (first, _) = self.first.get_or_insert_with(|| (rank.into(), extra.range.clone()));
-        first == rank
-    }
-
-    /// Where a rank is given that differs from that of the transitions without one.
-    fn exception(self, transitions: u32) -> Option<Range<usize>> {
-        let (_, range) = self.first?;
-        (!self.is_default && self.ranked < transitions).then_some(range)
-    }
-}
-
-const PRIORITIES: &str = "the transitions differ in `priority`, which changes the steps that are possible and is not read";
-const KINDS: &str = "there are both immediate and timed transitions, and the priority of the \
-                     immediate ones changes the steps that are possible and is not read";
-
 #[derive(Default)]
 pub(super) struct Extras {
     warnings: Vec<Problem>,
     reported: HashSet<String>,
-    priority: Rank,
-    timing: Rank,
+    priority: Ranking,
+    timing: Ranking,
     /// Refusals that TAPAAL's `<feature>`, at the end of the file, may lift.
     high_level: Option<Problem>,
     distribution: Option<Problem>,
@@ -104,8 +76,8 @@ impl Extras {
         let refusals = [
             self.high_level.filter(|_| !self.is_uncoloured),
             self.distribution.filter(|_| !self.is_tapaal),
-            self.priority.exception(transitions).map(|range| Problem::new(range, PRIORITIES)),
-            self.timing.exception(transitions).map(|range| Problem::new(range, KINDS)),
+            self.priority.exception(transitions),
+            self.timing.exception(transitions),
         ];
         refusals.into_iter().flatten().next().map_or(Ok(self.warnings), Err)
     }
@@ -357,57 +329,45 @@ impl Extras {
             }
             Meaning::Rate => match extra.value.parse::<f64>() {
                 Ok(rate) if rate > 0.0 => {}
-                Ok(_) => return Err(extra.refuse(Feature::Guard)),
+                Ok(_) => {
+                    let message = format!(
+                        "{} keeps this transition from firing, and is not read",
+                        extra.subject()
+                    );
+                    return Err(Problem::new(extra.range.clone(), message));
+                }
                 Err(_) => return Ok(extra.value.is_empty()),
             },
-            Meaning::Priority => self.priority(extra, context.owner)?,
-            Meaning::IsTimed | Meaning::IsImmediate => {
-                let is_set = is_set.ok_or_else(|| extra.refuse(Feature::Time))?;
-                self.timing(
-                    is_set == (meaning == Meaning::IsTimed),
-                    !is_set,
-                    extra,
+            Meaning::Priority if extra.value.is_empty() => {}
+            Meaning::Priority => {
+                let priority =
+                    extra.value.parse().map_err(|_| extra.refuse(Feature::Priorities))?;
+                self.priority.note(
+                    Rank::Priority(priority),
+                    priority == 0.0,
+                    extra.range,
                     context.owner,
                 )?;
             }
+            Meaning::IsTimed | Meaning::IsImmediate => {
+                let is_set = is_set.ok_or_else(|| extra.refuse(Feature::Time))?;
+                let is_timed = is_set == (meaning == Meaning::IsTimed);
+                let rank = if is_timed { Rank::Timed } else { Rank::Immediate };
+                self.timing.note(rank, !is_set, extra.range, context.owner)?;
+            }
             Meaning::Distribution => match extra.value {
                 "" | "undefined" => {}
-                "immediate" | "imm" => self.timing(false, false, extra, context.owner)?,
+                "immediate" | "imm" => {
+                    self.timing.note(Rank::Immediate, false, extra.range, context.owner)?
+                }
                 // An exponential delay may be any, so among such transitions every order is possible.
                 "exponential" | "exp" | "timed" | "stochastic" => {
-                    self.timing(true, false, extra, context.owner)?
+                    self.timing.note(Rank::Timed, false, extra.range, context.owner)?;
                 }
                 _ => _ = self.distribution.get_or_insert_with(|| extra.refuse(Feature::Time)),
             },
         }
         Ok(true)
-    }
-
-    fn priority(&mut self, extra: &Extra<'_>, owner: Owner) -> Result<(), Problem> {
-        if extra.value.is_empty() {
-            return Ok(());
-        }
-        let rank: f64 = extra.value.parse().map_err(|_| extra.refuse(Feature::Priorities))?;
-        if self.priority.note(&rank.to_string(), rank == 0.0, extra, owner) {
-            Ok(())
-        } else {
-            Err(Problem::new(extra.range.clone(), PRIORITIES))
-        }
-    }
-
-    fn timing(
-        &mut self,
-        is_timed: bool,
-        is_default: bool,
-        extra: &Extra<'_>,
-        owner: Owner,
-    ) -> Result<(), Problem> {
-        if self.timing.note(if is_timed { "timed" } else { "immediate" }, is_default, extra, owner)
-        {
-            Ok(())
-        } else {
-            Err(Problem::new(extra.range.clone(), KINDS))
-        }
     }
 }
 
@@ -438,46 +398,4 @@ fn refuse_node(element: &Element<'_>, context: Context<'_>) -> Result<(), Proble
     } else {
         format!("the element {name} is unknown; did you mean `{node}`?")
     }))
-}
-
-/// Reads `element` to its end, and adds all that it says to `value`, in lower case: its text, and
-/// its attributes but for the `ignored` ones. Editors put a value in either.
-fn gather(
-    xml: &mut Reader<'_>,
-    element: &Element<'_>,
-    ignored: &[&str],
-    value: &mut String,
-) -> Result<(), Problem> {
-    let add = |value: &mut String, text: &str| {
-        for word in text.split_whitespace() {
-            value.extend(word.chars().flat_map(char::to_lowercase).chain([' ']));
-        }
-    };
-    for attribute in &element.attributes {
-        let says_nothing = match attribute.name {
-            "x" | "y" | "unit" => true,
-            // Of MathML, in which Tina writes its intervals.
-            "closure" => attribute.value.starts_with("closed"),
-            "type" if element.name == "cn" => true,
-            name => ignored.contains(&name),
-        };
-        if !says_nothing {
-            add(value, &attribute.value);
-        }
-    }
-    loop {
-        match xml.next()? {
-            Event::Start(child) if child.name == "graphics" => xml.skip()?,
-            Event::Start(child) => {
-                let before = value.len();
-                gather(xml, &child, &[], value)?;
-                // As with `<infinity/>`.
-                if value.len() == before && !matches!(child.name, "text" | "value") {
-                    add(value, child.name);
-                }
-            }
-            Event::Text(text) => add(value, &text),
-            Event::End => return Ok(()),
-        }
-    }
 }

@@ -10,19 +10,21 @@ use crate::xml::{Element, Event};
 
 /// Pieces of text, joined by spaces.
 #[derive(Default)]
-struct Pieces<'a>(Option<Cow<'a, str>>);
+struct Pieces<'a> {
+    text: Option<Cow<'a, str>>,
+}
 
 impl<'a> Pieces<'a> {
     fn push(&mut self, piece: Cow<'a, str>) {
-        match &mut self.0 {
+        match &mut self.text {
             Some(text) => text.to_mut().extend([" ", &piece]),
             None if piece.trim_start().is_empty() => {}
-            None => self.0 = Some(piece),
+            None => self.text = Some(piece),
         }
     }
 
     fn into_text(self) -> Cow<'a, str> {
-        self.0.unwrap_or_default()
+        self.text.unwrap_or_default()
     }
 }
 
@@ -66,7 +68,7 @@ impl<'a> Reader<'a> {
         }
         let attribute = label.attribute("value").map(|value| Cow::from(value.to_owned()));
         let explicit = attribute.or(text).or(value);
-        let is_wrapped = explicit.is_none() && bare.0.is_some();
+        let is_wrapped = explicit.is_none() && bare.text.is_some();
         let written = explicit.unwrap_or_else(|| bare.into_text());
         if let Some(wrapper) = wrapper.filter(|_| !is_wrapped && label.name != "name") {
             if written.trim().is_empty() && term.is_none() {

@@ -7,6 +7,8 @@ mod extras;
 mod graph;
 mod label;
 mod number;
+mod rank;
+mod value;
 mod vocabulary;
 
 use std::borrow::Cow;

@@ -40,6 +40,7 @@ pub(super) enum Meaning {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Feature {
     Time,
+    Deadline,
     Urgency,
     Priorities,
     Guard,
@@ -126,8 +127,10 @@ pub(super) fn meaning(name: &str, owner: Owner, tool: Option<&str>) -> Meaning {
         "bound" | "maxtokens" if owner == Owner::Place => Restricts(Capacity),
         "urgent" => Restricts(Urgency),
         "time" | "timing" | "interval" | "timeinterval" | "firingtime" | "firinginterval"
-        | "processingtime" | "eft" | "lft" | "earliest" | "latest" | "mintime" | "maxtime"
-        | "invariant" | "colorinvariant" | "colorinterval" => Restricts(Time),
+        | "processingtime" | "eft" | "earliest" | "mintime" | "colorinterval" => Restricts(Time),
+        "lft" | "latest" | "maxtime" | "deadline" | "invariant" | "colorinvariant" => {
+            Restricts(Deadline)
+        }
         "condition" | "precondition" | "enablingfunction" => Restricts(Guard),
         "action" | "expression" | "create" | "uplink" | "downlink" | "postcondition"
         | "markingupdate" => Restricts(Action),
@@ -164,11 +167,14 @@ impl Feature {
         match self {
             // While no transition has to wait, time need never pass, and no upper bound is met.
             Self::Time => {
-                let words = value.split([' ', ',', '[', ']', '(', ')', '<', '=']);
-                let mut bounds = words.filter(|word| !word.is_empty());
-                let is_open = value.starts_with(['(', ']']);
-                is_off
-                    || !is_open && bounds.all(|word| word.parse() == Ok(0.0) || is_infinite(word))
+                let mut bounds =
+                    value.split([' ', ',', '[', ']', ')']).filter(|word| !word.is_empty());
+                let is_zero = |word: &str| word.parse() == Ok(0.0);
+                let starts_at_zero = !value.starts_with(']') && bounds.next().is_none_or(is_zero);
+                is_off || starts_at_zero && bounds.all(|word| is_zero(word) || is_infinite(word))
+            }
+            Self::Deadline => {
+                value.is_empty() || is_infinite(value.trim_start_matches(['<', '=', ' ']))
             }
             // An empty element such as `<urgent/>` is a flag that is set.
             Self::Urgency => is_off,
@@ -199,7 +205,9 @@ impl Feature {
             format!("{subject} is {what} in a form that is not read: write it as `<{label}>`")
         };
         match self {
-            Self::Time | Self::Urgency => format!("{subject} restricts time, so {TIMED}"),
+            Self::Time | Self::Deadline | Self::Urgency => {
+                format!("{subject} restricts time, so {TIMED}")
+            }
             Self::Colour => format!("{subject} tells tokens apart, so {COLOURED}"),
             Self::Priorities => changes("a priority"),
             Self::Guard => changes("a guard"),

@@ -16,7 +16,9 @@ use super::{Arrow, File, State, Step};
 use crate::Import;
 
 /// The states of one kind that are in use, ascending.
-struct Used(Vec<u32>);
+struct Used {
+    states: Vec<u32>,
+}
 
 impl Used {
     fn new(states: impl Iterator<Item = u32>) -> Self {
@@ -24,15 +26,15 @@ impl Used {
         states.sort_unstable();
         states.dedup();
         states.shrink_to_fit();
-        Self(states)
+        Self { states }
     }
 
     fn number(&self, state: u32) -> u32 {
         // Most files leave no state unused.
-        if self.0.get(state as usize) == Some(&state) {
+        if self.states.get(state as usize) == Some(&state) {
             return state;
         }
-        self.0.partition_point(|&used| used < state) as u32
+        self.states.partition_point(|&used| used < state) as u32
     }
 }
 
@@ -140,10 +142,10 @@ impl Counters {
         let locals = Used::new(ends().map(|end| end.local).chain(moved).chain(listed.copied()));
         let shareds =
             Used::new(ends().map(|end| end.shared).chain(states().map(|state| state.shared)));
-        for local in &locals.0 {
+        for local in &locals.states {
             builder.counter(format!("l{local}"));
         }
-        let variable = builder.variable("shared", shareds.0.iter().map(u32::to_string))?;
+        let variable = builder.variable("shared", shareds.states.iter().map(u32::to_string))?;
         Ok(Self { locals, shareds, variable })
     }
 

@@ -13,36 +13,40 @@ pub use pnml::{pnml, target_text};
 pub use spec::spec;
 pub use wsts::wsts;
 use wsts_runtime::Claim;
-use wsts_runtime::internal::{Compiled, Net, Pattern, Start};
+use wsts_runtime::internal::{Compiled, Net, Pattern, Property, Start, Variable};
 
-/// The start and the target of `model`.
-fn question(model: &Compiled<Net>) -> Result<(&Start, &[Pattern]), String> {
-    let (start, target) = match model.properties.first() {
-        None => (model.init.as_ref().ok_or("the model has no `init`")?, &[][..]),
-        Some(property) => match &property.claim {
-            Claim::Never(target) => (&property.start, &target[..]),
-            _ => {
-                return Err(format!(
-                    "`{}` is not a `never` property, and the format has no other",
-                    property.name
-                ));
-            }
-        },
+struct Question<'a> {
+    start: &'a Start,
+    /// Empty if the model has no property.
+    target: &'a [Pattern],
+}
+
+fn question(model: &Compiled<Net>) -> Result<Question<'_>, String> {
+    let question = match model.properties.first() {
+        None => {
+            Question { start: model.init.as_ref().ok_or("the model has no `init`")?, target: &[] }
+        }
+        Some(Property { start, claim: Claim::Never(target), .. }) => Question { start, target },
+        Some(Property { name, .. }) => {
+            return Err(format!("`{name}` is not a `never` property, and the format has no other"));
+        }
     };
-    let is_open = |variable: &&wsts_runtime::internal::Variable| {
-        variable.counters().all(|counter| start.low.get(counter) == 0)
+    let is_open = |variable: &&Variable| {
+        variable.counters().all(|counter| question.start.low.get(counter) == 0)
     };
     match model.system.layout.variables.iter().find(is_open) {
         Some(open) => {
             Err(format!("`{}` may start with any value, which the format cannot say", open.name))
         }
-        None => Ok((start, target)),
+        None => Ok(question),
     }
 }
 
 /// Gives out identifiers that every format takes.
 #[derive(Default)]
-struct Identifiers(HashSet<String>);
+struct Identifiers {
+    taken: HashSet<String>,
+}
 
 impl Identifiers {
     fn claim(&mut self, wish: &str) -> String {
@@ -66,8 +70,8 @@ impl Identifiers {
         {
             name.insert_str(0, "x_");
         }
-        while !self.0.insert(name.clone()) {
-            name = format!("{name}_{}", self.0.len());
+        while !self.taken.insert(name.clone()) {
+            name = format!("{name}_{}", self.taken.len());
         }
         name
     }

@@ -1,18 +1,31 @@
 //! Transitions in the form that the formats share: no sums in tests, no choices and no copies.
 
 use wsts_runtime::counter::Config;
-use wsts_runtime::internal::{Net, Pattern, Sum, Transition, minimal};
+use wsts_runtime::internal::{Move, Net, Pattern, Sum, Transition, minimal};
 
 /// Counters with their greatest count.
 type Upper = Vec<(u32, u32)>;
+
+/// A transfer of all tokens, or a reset if they go nowhere.
+#[derive(Clone, Copy)]
+pub(super) struct Transfer {
+    pub from: u32,
+    pub to: Option<u32>,
+}
+
+/// One way to match a pattern.
+pub(super) struct Alternative {
+    pub least: Config,
+    pub upper: Upper,
+}
 
 pub(super) struct Plain<'a> {
     pub label: &'a str,
     pub take: Config,
     /// Read before the taking.
     pub upper: Upper,
-    /// Ascending resets and transfers.
-    pub moves: Vec<(u32, Option<u32>)>,
+    /// Ascending.
+    pub moves: Vec<Transfer>,
     pub give: Config,
 }
 
@@ -20,10 +33,7 @@ pub(super) struct Plain<'a> {
 pub(super) const MAX_TRANSITIONS: usize = 1 << 20;
 
 /// The lower bounds of a pattern as alternatives, each with upper bounds on single counters.
-pub(super) fn alternatives(
-    net: &Net,
-    pattern: &Pattern,
-) -> Result<Vec<(Config, Upper)>, &'static str> {
+pub(super) fn alternatives(net: &Net, pattern: &Pattern) -> Result<Vec<Alternative>, &'static str> {
     let with_uppers = |least: Config| {
         let mut upper = Vec::new();
         for Sum { counters, count } in &pattern.at_most {
@@ -34,8 +44,8 @@ pub(super) fn alternatives(
             upper.extend(counters.iter().map(|&counter| (counter, least.get(counter) + slack)));
         }
         upper.sort_unstable();
-        upper.dedup_by_key(|bound| bound.0);
-        Ok((least, upper))
+        upper.dedup_by_key(|&mut (counter, _)| counter);
+        Ok(Alternative { least, upper })
     };
     minimal(net, pattern).ok_or("has too many cases")?.into_iter().map(with_uppers).collect()
 }
@@ -56,7 +66,8 @@ fn expand<'a>(
     label: &'a str,
     all: &mut Vec<Plain<'a>>,
 ) -> Result<(), &'static str> {
-    let (mut pattern, moves) = (transition.tests.clone(), net.moves(transition));
+    let mut pattern = transition.tests.clone();
+    let moves = net.moves(transition);
     pattern.at_least.extend(
         transition
             .take
@@ -67,7 +78,7 @@ fn expand<'a>(
     // Each value of a variable that a receiver tests gets a transition of its own.
     let tested = moves
         .iter()
-        .flat_map(|m| &m.routes)
+        .flat_map(|moved| &moved.routes)
         .flat_map(|route| &route.when)
         .filter_map(|sum| net.owner(sum.counters[0]));
     let tested = tested
@@ -77,10 +88,10 @@ fn expand<'a>(
     pattern
         .at_least
         .extend(tested.map(|variable| Sum { counters: variable.counters().collect(), count: 1 }));
-    for (take, upper) in alternatives(net, &pattern)? {
+    for Alternative { least: take, upper } in alternatives(net, &pattern)? {
         let mut plain = Vec::new();
-        for m in moves {
-            let mut open = m.routes.iter().filter(|route| {
+        for Move { from, routes } in moves {
+            let mut open = routes.iter().filter(|route| {
                 route
                     .when
                     .iter()
@@ -89,8 +100,9 @@ fn expand<'a>(
             let to =
                 open.next().map(|route| &route.to).filter(|&to| open.all(|other| other.to == *to));
             match *to.ok_or("lets its receivers choose")?.entries() {
-                [] => plain.push((m.from, None)),
-                [(to, 1)] => plain.extend((to != m.from).then_some((m.from, Some(to)))),
+                [] => plain.push(Transfer { from: *from, to: None }),
+                [(to, 1)] if to == *from => {}
+                [(to, 1)] => plain.push(Transfer { from: *from, to: Some(to) }),
                 _ => return Err("copies a counter"),
             }
         }
@@ -102,7 +114,9 @@ fn expand<'a>(
             give: transition.give.clone(),
         };
         all.push(widened.taking(take).ok_or("has too large a count")?);
-        (all.len() <= MAX_TRANSITIONS).then_some(()).ok_or("has too many cases")?;
+        if all.len() > MAX_TRANSITIONS {
+            return Err("has too many cases");
+        }
     }
     Ok(())
 }
@@ -111,8 +125,8 @@ impl Plain<'_> {
     /// Where the tokens of `counter` end up.
     pub fn fate(&self, counter: u32) -> Option<u32> {
         self.moves
-            .binary_search_by_key(&counter, |m| m.0)
-            .map_or(Some(counter), |at| self.moves[at].1)
+            .binary_search_by_key(&counter, |transfer| transfer.from)
+            .map_or(Some(counter), |at| self.moves[at].to)
     }
 
     /// The same step for configurations above `take`, which is above what this takes.

@@ -2,7 +2,8 @@
 
 use wsts_runtime::internal::{Compiled, Net, OMEGA};
 
-use super::{Identifiers, plain, question};
+use super::plain::{self, Transfer};
+use super::{Identifiers, question};
 
 #[derive(Default)]
 struct Page {
@@ -51,40 +52,42 @@ impl Page {
 /// # Errors
 /// What the format cannot say.
 pub fn pnml(model: &Compiled<Net>) -> Result<String, String> {
-    let (net, start, mut page) = (&*model.system, question(model)?.0, Page::default());
-    let (names, mut is_watched) = (page.identifiers.counters(net), vec![false; net.width()]);
-    names.iter().zip(0..).for_each(|(name, at)| page.place(name, start.low.get(at)));
+    let net = &*model.system;
+    let start = question(model)?.start;
+    let mut page = Page::default();
+    let names = page.identifiers.counters(net);
+    for (name, counter) in names.iter().zip(0..) {
+        page.place(name, start.low.get(counter));
+    }
+    let name = |counter: u32| &names[counter as usize];
+    let mut is_watched = vec![false; net.width()];
     for plain in plain::transitions(net)? {
-        let (id, name) = (page.transition(plain.label), |counter: u32| &names[counter as usize]);
-        plain
-            .take
-            .entries()
-            .iter()
-            .for_each(|&(counter, count)| page.arc(name(counter), &id, count, ""));
-        plain
-            .give
-            .entries()
-            .iter()
-            .for_each(|&(counter, count)| page.arc(&id, name(counter), count, ""));
+        let id = page.transition(plain.label);
+        for &(counter, count) in plain.take.entries() {
+            page.arc(name(counter), &id, count, "");
+        }
+        for &(counter, count) in plain.give.entries() {
+            page.arc(&id, name(counter), count, "");
+        }
         for &(counter, most) in &plain.upper {
             page.arc(name(counter), &id, most + 1, "<type value=\"inhibitor\"/>");
             is_watched[counter as usize] = true;
         }
-        for &(counter, to) in &plain.moves {
-            to.map_or(Ok(()), |_| {
-                Err(format!(
-                    "`{}` transfers all tokens of a place, which PNML cannot say",
-                    plain.label
-                ))
-            })?;
-            page.arc(name(counter), &id, 1, "<arctype><text>reset</text></arctype>");
-            is_watched[counter as usize] = true;
+        for &Transfer { from, to } in &plain.moves {
+            if to.is_some() {
+                let label = plain.label;
+                return Err(format!(
+                    "`{label}` transfers all tokens of a place, which PNML cannot say"
+                ));
+            }
+            page.arc(name(from), &id, 1, "<arctype><text>reset</text></arctype>");
+            is_watched[from as usize] = true;
         }
     }
-    for &(counter, high) in
-        start.high.entries().iter().filter(|entry| entry.1 > start.low.get(entry.0))
-    {
-        let name = &names[counter as usize];
+    let ranges =
+        start.high.entries().iter().filter(|&&(counter, high)| high > start.low.get(counter));
+    for &(counter, high) in ranges {
+        let name = name(counter);
         if is_watched[counter as usize] {
             return Err(format!(
                 "`{name}` starts with a range of counts and is reset or tested for zero, which PNML cannot say"
@@ -98,7 +101,8 @@ pub fn pnml(model: &Compiled<Net>) -> Result<String, String> {
             page.arc(&spare, &id, 1, "");
         }
     }
-    let [id, page_id] = [&model.name, "page"].map(|wish| page.identifiers.claim(wish));
+    let id = page.identifiers.claim(&model.name);
+    let page_id = page.identifiers.claim("page");
     let Page { nodes, arcs, .. } = page;
     Ok(format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<pnml xmlns=\"http://www.pnml.org/version-2009/grammar/pnml\">\n  \
@@ -113,7 +117,7 @@ pub fn pnml(model: &Compiled<Net>) -> Result<String, String> {
 /// If it has an upper bound, or nothing matches it.
 pub fn target_text(model: &Compiled<Net>) -> Result<Option<String>, String> {
     let names = Identifiers::default().counters(&model.system);
-    let target = question(model)?.1;
+    let target = question(model)?.target;
     (!model.properties.is_empty())
         .then(|| super::wsts::target(&model.system, target, &names))
         .transpose()

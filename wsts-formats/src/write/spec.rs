@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use wsts_runtime::internal::{Compiled, Net, OMEGA};
 
-use super::plain::{self, Plain};
-use super::{Identifiers, question};
+use super::plain::{self, Alternative, Plain, Transfer};
+use super::{Identifiers, Question, question};
 
 type Counts<'a> = &'a [(u32, u32)];
 
@@ -17,11 +17,13 @@ type Counts<'a> = &'a [(u32, u32)];
 /// # Errors
 /// What the format cannot say.
 pub fn spec(model: &Compiled<Net>) -> Result<String, String> {
-    let (net, (start, target)) = (&*model.system, question(model)?);
+    let net = &*model.system;
+    let Question { start, target } = question(model)?;
     if model.properties.is_empty() {
         return Err("a `.spec` file needs a target: give one with `--target`".into());
     }
-    let (mut identifiers, transitions) = (Identifiers::default(), plain::transitions(net)?);
+    let transitions = plain::transitions(net)?;
+    let mut identifiers = Identifiers::default();
     let mut writer = Writer {
         names: identifiers.counters(net),
         identifiers,
@@ -31,10 +33,12 @@ pub fn spec(model: &Compiled<Net>) -> Result<String, String> {
     let ready = Vec::from_iter(
         (!transitions.iter().all(is_direct)).then(|| (writer.helper("ready".into()), 1)),
     );
-    transitions.iter().enumerate().for_each(|(at, plain)| writer.transition(at, plain, &ready));
+    for (number, plain) in transitions.iter().enumerate() {
+        writer.transition(number, plain, &ready);
+    }
     let mut alternatives = String::new();
     for pattern in target {
-        for (least, upper) in
+        for Alternative { least, upper } in
             plain::alternatives(net, pattern).map_err(|cause| format!("the target {cause}"))?
         {
             alternatives +=
@@ -50,7 +54,8 @@ pub fn spec(model: &Compiled<Net>) -> Result<String, String> {
         _ if ready == [(at, 1)] => bound(name, 1, Some(1)),
         high => bound(name, start.low.get(at), (high != OMEGA).then_some(high)),
     });
-    let (names, init) = (writer.names.join(" "), init.collect::<Vec<_>>().join(",\n  "));
+    let init = init.collect::<Vec<_>>().join(",\n  ");
+    let names = writer.names.join(" ");
     Ok(format!(
         "vars\n  {names}\n\nrules\n{}\ninit\n  {init}\n\ntarget\n{alternatives}",
         writer.rules
@@ -59,9 +64,10 @@ pub fn spec(model: &Compiled<Net>) -> Result<String, String> {
 
 /// Whether nothing is taken from or brought to a counter that `plain` moves.
 fn is_direct(plain: &Plain<'_>) -> bool {
-    let changed = plain.take.entries().iter().chain(plain.give.entries()).map(|entry| entry.0);
+    let changed =
+        plain.take.entries().iter().chain(plain.give.entries()).map(|&(counter, _)| counter);
     changed
-        .chain(plain.moves.iter().filter_map(|m| m.1))
+        .chain(plain.moves.iter().filter_map(|transfer| transfer.to))
         .all(|counter| plain.fate(counter) == Some(counter))
 }
 
@@ -71,6 +77,14 @@ fn bound(name: &str, low: u32, high: Option<u32>) -> String {
         Some(high) if high == low => format!("{name} = {low}"),
         Some(high) => format!("{name} in [{low}, {high}]"),
     }
+}
+
+/// What a rule adds to one variable.
+#[derive(Default)]
+struct Addition {
+    /// The variables that are moved into it, as ` + a + b`.
+    moved: String,
+    change: i64,
 }
 
 struct Writer {
@@ -91,7 +105,11 @@ impl Writer {
     fn constraints(&self, least: Counts<'_>, upper: Counts<'_>) -> String {
         let mut all: BTreeMap<_, _> =
             least.iter().map(|&(counter, low)| (counter, (low, None))).collect();
-        upper.iter().for_each(|&(counter, high)| all.entry(counter).or_default().1 = Some(high));
+        for &(counter, most) in upper {
+            let (_, high) = all.entry(counter).or_default();
+            *high = Some(most);
+        }
+        // mist needs a constraint, and this one is always true.
         all.extend(all.is_empty().then_some((0, (0, None))));
         all.iter()
             .map(|(&at, &(low, high))| bound(&self.names[at as usize], low, high))
@@ -101,10 +119,12 @@ impl Writer {
 
     fn transition(&mut self, number: usize, plain: &Plain<'_>, ready: Counts<'_>) {
         self.rules += &format!("  # {}\n", plain.label.replace(char::is_control, " "));
-        let (take, give) =
-            ([plain.take.entries(), ready].concat(), [plain.give.entries(), ready].concat());
-        let (mut moves, mut onward) = (Vec::new(), BTreeMap::new());
-        for &(from, to) in &plain.moves {
+        let take = [plain.take.entries(), ready].concat();
+        let give = [plain.give.entries(), ready].concat();
+        let mut moves = Vec::new();
+        // Tokens for a counter that is itself moved wait in a helper, and go on in the last rule.
+        let mut onward = BTreeMap::new();
+        for &Transfer { from, to } in &plain.moves {
             let mut to = to.unwrap_or_else(|| self.helper("sink".into()));
             if plain.fate(to) != Some(to) {
                 let waiting = self.helper(format!("to_{}", self.names[to as usize]));
@@ -123,17 +143,20 @@ impl Writer {
     }
 
     fn rule(&mut self, take: Counts<'_>, upper: Counts<'_>, moves: Counts<'_>, give: Counts<'_>) {
-        let (name, mut sums) =
-            (|counter: u32| &self.names[counter as usize], BTreeMap::<u32, (String, i64)>::new());
-        take.iter()
-            .for_each(|&(counter, count)| sums.entry(counter).or_default().1 -= i64::from(count));
-        give.iter()
-            .for_each(|&(counter, count)| sums.entry(counter).or_default().1 += i64::from(count));
-        moves
-            .iter()
-            .for_each(|&(from, to)| sums.entry(to).or_default().0 += &format!(" + {}", name(from)));
+        let name = |counter: u32| &self.names[counter as usize];
+        let mut sums = BTreeMap::<u32, Addition>::new();
+        for &(counter, count) in take {
+            sums.entry(counter).or_default().change -= i64::from(count);
+        }
+        for &(counter, count) in give {
+            sums.entry(counter).or_default().change += i64::from(count);
+        }
+        for &(from, to) in moves {
+            sums.entry(to).or_default().moved += &format!(" + {}", name(from));
+        }
+        // mist needs an update, and this one changes nothing.
         sums.extend(sums.is_empty().then(Default::default));
-        let changes = sums.iter().map(|(&at, (moved, change))| {
+        let changes = sums.iter().map(|(&at, Addition { moved, change })| {
             format!(
                 "{0}' = {0}{moved} {1} {2}",
                 name(at),

@@ -3,35 +3,21 @@
 use wsts_runtime::counter::Config;
 use wsts_runtime::internal::{Compiled, Net, OMEGA, Pattern};
 
-use super::plain::{self, MAX_TRANSITIONS, Plain};
-use super::{Identifiers, question};
+use super::plain::{self, MAX_TRANSITIONS, Plain, Transfer};
+use super::{Identifiers, Question, question};
 
 /// The model as a `net`, named after it in camel case. Its target is a `test`.
 ///
 /// # Errors
 /// What the language cannot say.
 pub fn wsts(model: &Compiled<Net>) -> Result<String, String> {
-    let (net, (start, patterns)) = (&*model.system, question(model)?);
-    let (names, mut labels, mut rules) =
-        (Identifiers::default().counters(net), Identifiers::default(), Vec::new());
+    let net = &*model.system;
+    let Question { start, target: patterns } = question(model)?;
+    let names = Identifiers::default().counters(net);
+    let mut labels = Identifiers::default();
+    let mut rules = Vec::new();
     for plain in plain::transitions(net)? {
-        // `none` is exact, so an upper bound needs one transition for each count up to it.
-        let mut cases = vec![plain.take.clone()];
-        for &(counter, most) in &plain.upper {
-            let more = 0..=most - plain.take.get(counter);
-            if rules.len() + cases.len().saturating_mul(*more.end() as usize + 1) > MAX_TRANSITIONS
-            {
-                return Err(format!("`{}` has an upper bound with too many cases", plain.label));
-            }
-            let raised = |case: &Config, by| {
-                Config::collect([case.entries(), &[(counter, by)]].concat()).ok()
-            };
-            cases = cases
-                .iter()
-                .flat_map(|case| more.clone().filter_map(move |by| raised(case, by)))
-                .collect();
-        }
-        for case in cases {
+        for case in exact_cases(&plain, MAX_TRANSITIONS.saturating_sub(rules.len()))? {
             let exact = plain.taking(case).ok_or("a count is too large")?;
             let label = plain.label.split(" (line").next().unwrap_or_default();
             rules.push(format!("    {}: {};\n", labels.claim(label), transition(&exact, &names)));
@@ -47,23 +33,45 @@ pub fn wsts(model: &Compiled<Net>) -> Result<String, String> {
     let property = model.properties.first().map(|_| target(net, patterns, &names)).transpose()?;
     let property =
         property.map(|target| format!("\n    test target: never {target};\n")).unwrap_or_default();
-    let words =
-        model.name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let name: String = words.map(|word| word[..1].to_uppercase() + &word[1..]).collect();
-    let is_usable = name.starts_with(char::is_alphabetic)
-        && !matches!(name.as_str(), "Self" | "Super" | "Crate");
-    let (name, places, rules) =
-        (if is_usable { name } else { format!("Net{name}") }, names.join(", "), rules.concat());
+    let name = camel_case(&model.name);
+    let places = names.join(", ");
+    let rules = rules.concat();
     Ok(format!(
         "#[allow(dead_code)]\npub net {name} {{\n    places {places};\n\n{rules}\n    init {};\n{property}}}\n",
         braced(init)
     ))
 }
 
+/// What `plain` takes in each of at most `room` cases. `none` is exact, so an upper bound needs a
+/// transition for each count up to it.
+fn exact_cases(plain: &Plain<'_>, room: usize) -> Result<Vec<Config>, String> {
+    let mut cases = vec![plain.take.clone()];
+    for &(counter, most) in &plain.upper {
+        let slack = most - plain.take.get(counter);
+        if cases.len().saturating_mul(slack as usize + 1) > room {
+            return Err(format!("`{}` has an upper bound with too many cases", plain.label));
+        }
+        let raised =
+            |case: &Config, by| Config::collect([case.entries(), &[(counter, by)]].concat()).ok();
+        cases = cases
+            .iter()
+            .flat_map(|case| (0..=slack).filter_map(move |by| raised(case, by)))
+            .collect();
+    }
+    Ok(cases)
+}
+
+fn camel_case(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let name: String = words.map(|word| word[..1].to_uppercase() + &word[1..]).collect();
+    let is_usable = name.starts_with(char::is_alphabetic)
+        && !matches!(name.as_str(), "Self" | "Super" | "Crate");
+    if is_usable { name } else { format!("Net{name}") }
+}
+
 fn braced(entries: impl Iterator<Item = String>) -> String {
-    Some(entries.collect::<Vec<_>>().join(", "))
-        .filter(|all| !all.is_empty())
-        .map_or("{}".into(), |all| format!("{{ {all} }}"))
+    let all = entries.collect::<Vec<_>>().join(", ");
+    if all.is_empty() { "{}".into() } else { format!("{{ {all} }}") }
 }
 
 fn entry(name: &str, count: u32) -> String {
@@ -76,12 +84,12 @@ fn counts(config: &Config, names: &[String]) -> String {
 
 fn transition(Plain { take, upper, moves, give, .. }: &Plain<'_>, names: &[String]) -> String {
     let name = |counter: u32| names[counter as usize].as_str();
-    let moves = moves.iter().map(|&(from, to)| {
+    let moves = moves.iter().map(|&Transfer { from, to }| {
         to.map_or(format!(" reset {}", name(from)), |to| {
             format!(" transfer {} -> {}", name(from), name(to))
         })
     });
-    let tested = upper.iter().map(|bound| name(bound.0)).collect::<Vec<_>>().join(" | ");
+    let tested = upper.iter().map(|&(counter, _)| name(counter)).collect::<Vec<_>>().join(" | ");
     let test = if upper.is_empty() { tested } else { format!(" if none({tested})") };
     format!("{} -> {}{}{test}", counts(take, names), counts(give, names), moves.collect::<String>())
 }
@@ -112,7 +120,7 @@ pub(super) fn target(net: &Net, patterns: &[Pattern], names: &[String]) -> Resul
             ));
         } else {
             alternatives.extend(
-                plain::alternatives(net, pattern)?.iter().map(|case| counts(&case.0, names)),
+                plain::alternatives(net, pattern)?.iter().map(|case| counts(&case.least, names)),
             );
         }
     }
