@@ -48,7 +48,7 @@ pub(crate) fn above_limit(number: &str) -> String {
 /// A piece of the input, short enough for a message.
 pub(crate) fn quoted(text: &str) -> String {
     let end = text.floor_char_boundary(80);
-    let shown = text[..end].replace(char::is_control, " ");
+    let shown = text[..end].replace(char::is_whitespace, " ").replace(char::is_control, "\u{FFFD}");
     match end {
         0 => "nothing".into(),
         _ if end < text.len() => format!("`{shown}…`"),

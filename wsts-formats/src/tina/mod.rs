@@ -88,7 +88,11 @@ impl Reader<'_> {
             let message = "priorities (`pr`) change which steps are possible, and are not read";
             return Err(Problem::new(self.scan.range(), message));
         } else {
-            return Err(self.scan.expected("`tr`, `pl`, `net`, `lb` or `nt`"));
+            let mut problem = self.scan.expected("`tr`, `pl`, `net`, `lb` or `nt`");
+            if !self.scan.is_name() && self.scan.token != "{" {
+                problem.message += "; a name with such a character goes in braces, as `{a-b}`";
+            }
+            return Err(problem);
         }
         Ok(())
     }

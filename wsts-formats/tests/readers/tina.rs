@@ -36,6 +36,7 @@ fn refusals_name_their_cause() {
         ("tr t {a -> b\ntr {u} -> b", "no `}`"),
         ("pl a (5G)", "above the limit"),
         ("pl a (1)\npl a (2)", "marked twice"),
+        ("tr t a -> b-c", "goes in braces"),
         ("net n", "no place"),
     ] {
         assert_refused(Tina, text, cause);
