@@ -1,166 +1,55 @@
-//! The checker of a channel system's invariant.
+//! The claims of a channel system, and all that their checks assume.
 
-use foldhash::HashMap;
-
-use super::flow::{self, Flow, Order, slot};
-use super::word::{ANY, Constraint, Word};
-use super::{Action, Channel, Channels, Config, Pattern, Step};
+use super::{Action, ChannelProof, Channels, Config, Pattern, Step, invariant};
 use crate::classic::{self, Certificate, Classic, Question, wrong_form};
-use crate::{Checkable, Claim, Confirmed, Goal, Meter, Refusal, require};
+use crate::embed::is_subword;
+use crate::{Checkable, Claim, Confirmed, Goal, Meter, Refusal, ensure, require};
 
-fn confirm(
-    system: &Channels,
-    target: &[Pattern],
-    proof: &ChannelProof,
-    meter: &mut dyn Meter,
-) -> Result<(), Refusal> {
-    let initial = system.initial();
-    let mut basis: HashMap<&[Option<u32>], Vec<&Constraint>> = HashMap::default();
-    for member in &proof.basis {
-        require(is_well_formed(system, member), "a member of the basis is not about this system")?;
-        require(!member.contains(system, &initial), "the start is excluded")?;
-        basis.entry(&member.locations).or_default().push(member);
+impl Channels {
+    pub(super) fn has_location(&self, process: usize, location: u32) -> bool {
+        self.processes.get(process).is_some_and(|it| (location as usize) < it.locations.len())
     }
-    if let Some(flow) = &proof.flow {
-        confirm_flow(system, flow, meter)?;
+
+    pub(super) fn has_message(&self, channel: usize, message: u32) -> bool {
+        self.channels.get(channel).is_some_and(|it| (message as usize) < it.messages.len())
     }
-    let excluded = |constraint: &Constraint, meter: &mut dyn Meter| {
-        let includes = |member: &&Constraint| member.includes(system, constraint);
-        let same = basis.get(&constraint.locations[..]).map_or(&[][..], Vec::as_slice);
-        meter.spend(8 + same.len())?;
-        if same.iter().any(includes) {
-            return Ok(true);
+
+    /// Whether there is one location for each process, and it is its own.
+    pub(super) fn has_locations(&self, locations: &[u32]) -> bool {
+        locations.len() == self.processes.len()
+            && locations.iter().enumerate().all(|(process, &at)| self.has_location(process, at))
+    }
+
+    /// Whether there is one word for each channel, made of its own messages.
+    fn has_words(&self, words: &[Vec<u32>]) -> bool {
+        let is_word = |at: usize| words[at].iter().all(|&message| self.has_message(at, message));
+        words.len() == self.channels.len() && (0..words.len()).all(is_word)
+    }
+
+    /// Confirms that the system and the claim name only what exists.
+    fn validate(&self, claim: &Claim<Vec<Pattern>>) -> Result<(), Refusal> {
+        require(self.has_locations(&self.initial().locations), "a process starts nowhere")?;
+        for channel in &self.channels {
+            let is_ranked = channel.priorities.len() == channel.messages.len()
+                && (!channel.lossy || channel.priorities.iter().all(|&priority| priority == 0));
+            ensure!(is_ranked, "channel `{}`: its priorities do not fit it", channel.name);
         }
-        meter.spend(basis.len() + proof.flow.as_ref().map_or(0, Vec::len) / 4)?;
-        let is_wider = |wide: &[Option<u32>]| {
-            wide.iter().zip(&constraint.locations).all(|(a, b)| a.is_none() || a == b)
-        };
-        let is_possible = |flow: &Flow| {
-            flow.iter().any(|(at, orders)| constraint.is_at(at) && flow::admits(orders, constraint))
-        };
-        Ok::<_, Refusal>(
-            !proof.flow.as_ref().is_none_or(is_possible)
-                || basis.iter().any(|(at, all)| is_wider(at) && all.iter().any(includes)),
-        )
-    };
-    for constraint in target.iter().flat_map(Pattern::constraints) {
-        require(excluded(&constraint, meter)?, "the invariant meets the target")?;
-    }
-    for (member, rule) in
-        proof.basis.iter().flat_map(|member| system.rules.iter().map(move |rule| (member, rule)))
-    {
-        if member.locations[rule.process as usize].unwrap_or(rule.to) != rule.to {
-            continue;
+        for rule in &self.rules {
+            let is_location = |&at: &u32| self.has_location(rule.process as usize, at);
+            let is_action = |it: Action| self.has_message(it.channel as usize, it.message);
+            let fits = rule.from.iter().chain([&rule.to]).all(is_location)
+                && rule.action.is_none_or(is_action);
+            ensure!(fits, "rule `{}`: it is not about this system", rule.label);
         }
-        let changed = |channel: u32, word: Word| {
-            let mut before = member.clone();
-            before.words[channel as usize] = word;
-            before
-        };
-        let befores = match rule.action {
-            None => vec![member.clone()],
-            Some(action @ Action { channel, .. }) => {
-                let words = undo(
-                    &system.channels[channel as usize],
-                    &member.words[channel as usize],
-                    action,
-                );
-                words.into_iter().map(|word| changed(channel, word)).collect()
-            }
-        };
-        for mut before in befores {
-            for &from in &rule.from {
-                before.locations[rule.process as usize] = Some(from);
-                require(excluded(&before, meter)?, "a step enters the excluded set")?;
-            }
+        for Pattern { locations, words } in claim.target().into_iter().flatten() {
+            let fits = locations.len() == self.processes.len() && self.has_words(words);
+            require(fits, "the target is not about this system")?;
+            // A loop is repeated with the help of drops, which must not lead out of the target.
+            let is_kept = matches!(claim.goal(), Goal::Never(_)) || words.iter().all(Vec::is_empty);
+            require(is_kept, "the target of `eventually not` names messages")?;
         }
+        Ok(())
     }
-    Ok(())
-}
-
-/// The contents from which `action` leads into `word`.
-fn undo(channel: &Channel, word: &Word, action: Action) -> Vec<Word> {
-    let Word { letters, tail } = word;
-    if !action.sends {
-        let received = (channel.gap(action.message), action.message);
-        return vec![Word { letters: [&[received], &letters[..]].concat(), tail: *tail }];
-    }
-    // What is sent is the last letter, or part of the tail.
-    let last = letters.split_last().filter(|(last, _)| last.1 == action.message);
-    let as_letter = last.map(|(last, rest)| Word { letters: rest.to_vec(), tail: last.0 });
-    as_letter
-        .into_iter()
-        .chain((channel.priority(action.message) <= *tail).then(|| word.clone()))
-        .collect()
-}
-
-fn is_well_formed(system: &Channels, member: &Constraint) -> bool {
-    let is_word = |(word, channel): (&Word, &Channel)| {
-        let is_gap = |gap: u32| gap == ANY || !channel.lossy;
-        is_gap(word.tail)
-            && word
-                .letters
-                .iter()
-                .all(|&(gap, m)| is_gap(gap) && (m as usize) < channel.messages.len())
-    };
-    (member.locations.len(), member.words.len()) == (system.processes.len(), system.channels.len())
-        && member.words.iter().zip(&system.channels).all(is_word)
-        && member
-            .locations
-            .iter()
-            .zip(&system.processes)
-            .all(|(at, p)| at.is_none_or(|at| (at as usize) < p.locations.len()))
-}
-
-/// The start is in `flow`, and no step leaves it.
-fn confirm_flow(system: &Channels, flow: &Flow, meter: &mut dyn Meter) -> Result<(), Refusal> {
-    let entries: HashMap<&Vec<u32>, &Vec<Order>> =
-        flow.iter().map(|(at, orders)| (at, orders)).collect();
-    let sizes = || system.channels.iter().map(|channel| channel.messages.len().min(64));
-    let is_sized = |orders: &Vec<Order>| orders.iter().map(|order| order.behind.len()).eq(sizes());
-    require(flow.iter().all(|entry| is_sized(&entry.1)), "an order is not about this system")?;
-    require(entries.contains_key(&system.initial().locations), "the start is outside the orders")?;
-    for (locations, orders) in flow {
-        for (_, rule) in system.available(locations) {
-            meter.spend(16)?;
-            if rule.action.is_some_and(|a| {
-                !a.sends && !orders[a.channel as usize].allows([a.message].into_iter())
-            }) {
-                continue;
-            }
-            let mut next = locations.clone();
-            next[rule.process as usize] = rule.to;
-            let later = entries
-                .get(&next)
-                .ok_or_else(|| Refusal::wrong("a step leaves the locations of the orders"))?;
-            for ((old, new), number) in orders.iter().zip(*later).zip(0..) {
-                let action = rule.action.filter(|action| action.channel == number);
-                let sent = action
-                    .filter(|action| action.sends)
-                    .map_or(0, |action| 1 << slot(action.message));
-                let kept = action
-                    .filter(|action| !action.sends)
-                    .map_or(!0, |action| old.behind[slot(action.message)]);
-                let kept = kept & old.present;
-                let is_covered = |at: usize| {
-                    (kept >> at) & 1 == 0 || (old.behind[at] & kept | sent) & !new.behind[at] == 0
-                };
-                let holds =
-                    (kept | sent) & !new.present == 0 && (0..old.behind.len()).all(is_covered);
-                require(holds, "a step leaves the orders")?;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// The configurations that `flow` allows, if there is one, and that are in no member of `basis`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
-pub struct ChannelProof {
-    pub flow: Option<Flow>,
-    pub basis: Vec<Constraint>,
 }
 
 impl Checkable for Channels {
@@ -179,6 +68,13 @@ impl Checkable for Channels {
         certificate: &Self::Certificate,
         meter: &mut dyn Meter,
     ) -> Result<Confirmed<Self>, Refusal> {
+        self.validate(claim)?;
+        if let Certificate::Finite(configs) = certificate {
+            for (at, Config { locations, words }) in configs.iter().enumerate() {
+                let fits = self.has_locations(locations) && self.has_words(words);
+                ensure!(fits, "configuration {at}: it is not about this system");
+            }
+        }
         classic::confirm(self, start, claim, certificate, meter)
     }
 }
@@ -196,15 +92,11 @@ impl Classic for Channels {
     }
 
     fn covers(&self, config: &Config, target: &Vec<Pattern>) -> bool {
-        target.iter().any(|Pattern { locations, words }| {
-            locations
-                .iter()
-                .zip(&config.locations)
-                .all(|(allowed, at)| allowed.is_empty() || allowed.contains(at))
-                && words
-                    .iter()
-                    .zip(&config.words)
-                    .all(|(word, held)| crate::embed::is_subword(word, held, u32::eq))
+        target.iter().any(|pattern| {
+            let mut locations = pattern.locations.iter().zip(&config.locations);
+            let mut words = pattern.words.iter().zip(&config.words);
+            locations.all(|(allowed, at)| allowed.is_empty() || allowed.contains(at))
+                && words.all(|(wanted, held)| is_subword(wanted, held, u32::eq))
         })
     }
 
@@ -215,6 +107,6 @@ impl Classic for Channels {
         meter: &mut dyn Meter,
     ) -> Result<(), Refusal> {
         let Goal::Never(target) = question.goal else { return Err(wrong_form()) };
-        confirm(self, target, proof, meter)
+        invariant::confirm(self, target, proof, meter)
     }
 }

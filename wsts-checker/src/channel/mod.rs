@@ -4,14 +4,19 @@
 //! that was sent, and a receiving step says how many messages it drops in front of its own.
 
 mod check;
-pub mod flow;
-pub mod word;
+mod flow;
+mod invariant;
+mod proof;
 
-pub use check::ChannelProof;
+pub use proof::{ANY, ChannelProof, Constraint, Flow, Order, Word};
 
+use foldhash::HashSet;
+
+use crate::embed::{is_priority_embedded, is_subword};
 use crate::replay::{Repetition, Replayable};
 use crate::{Overflow, System};
 
+/// A finite automaton. Its locations are numbered from 0.
 #[derive(Debug)]
 pub struct Process {
     pub name: String,
@@ -19,6 +24,7 @@ pub struct Process {
     pub init: u32,
 }
 
+/// An unbounded queue. Its messages are numbered from 0.
 #[derive(Debug)]
 pub struct Channel {
     pub name: String,
@@ -29,6 +35,7 @@ pub struct Channel {
     pub lossy: bool,
 }
 
+/// The sending or receiving of one message.
 #[derive(Clone, Copy, Debug)]
 pub struct Action {
     pub sends: bool,
@@ -36,6 +43,7 @@ pub struct Action {
     pub message: u32,
 }
 
+/// A move of one process, from any of several locations.
 #[derive(Debug)]
 pub struct Rule {
     pub label: String,
@@ -45,6 +53,7 @@ pub struct Rule {
     pub to: u32,
 }
 
+/// A channel system.
 #[derive(Debug)]
 pub struct Channels {
     pub processes: Vec<Process>,
@@ -52,6 +61,7 @@ pub struct Channels {
     pub rules: Vec<Rule>,
 }
 
+/// A location for each process, and a word for each channel.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -61,6 +71,7 @@ pub struct Config {
     pub words: Vec<Vec<u32>>,
 }
 
+/// A rule, and how many messages are dropped in front of the one that it receives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -69,6 +80,7 @@ pub struct Step {
     pub dropped: usize,
 }
 
+/// One alternative of a target.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     /// For each process, the locations that match. None listed means any.
@@ -78,6 +90,7 @@ pub struct Pattern {
 }
 
 impl Channel {
+    /// A message can be dropped in front of one whose priority is no lower.
     pub fn priority(&self, message: u32) -> u32 {
         self.priorities[message as usize]
     }
@@ -92,127 +105,47 @@ impl Channel {
     }
 
     /// Whether drops can turn `large` into `small`.
-    fn embeds(&self, small: &[u32], large: &[u32]) -> bool {
-        let priority = |message: &u32| self.priority(*message);
+    pub fn embeds(&self, small: &[u32], large: &[u32]) -> bool {
         if self.lossy {
-            crate::embed::is_subword(small, large, u32::eq)
+            is_subword(small, large, u32::eq)
         } else {
-            crate::embed::is_priority_embedded(small, large, priority)
+            is_priority_embedded(small, large, |&message| self.priority(message))
         }
     }
 }
 
 impl Channels {
+    /// Every process at its `init`, and every channel empty.
     pub fn initial(&self) -> Config {
         let locations = self.processes.iter().map(|process| process.init).collect();
         Config { locations, words: vec![Vec::new(); self.channels.len()] }
     }
 
-    /// Whether `config`, which may come from a file, is about this system.
-    fn fits(&self, config: &Config) -> bool {
-        let is_word = |(word, channel): (&Vec<u32>, &Channel)| {
-            word.iter().all(|&m| (m as usize) < channel.messages.len())
-        };
-        (config.locations.len(), config.words.len()) == (self.processes.len(), self.channels.len())
-            && config.words.iter().zip(&self.channels).all(is_word)
-    }
-
-    pub fn available<'a>(&'a self, locations: &[u32]) -> impl Iterator<Item = (u32, &'a Rule)> {
-        let is_there = |rule: &Rule| {
-            locations.get(rule.process as usize).is_some_and(|at| rule.from.contains(at))
-        };
-        (0..).zip(&self.rules).filter(move |entry| is_there(entry.1))
-    }
-
-    fn apply(&self, config: &Config, step: Step) -> Config {
-        let (rule, mut next) = (&self.rules[step.rule as usize], config.clone());
-        next.locations[rule.process as usize] = rule.to;
+    /// The steps of the rule with this number that are enabled in `config`.
+    pub fn steps(&self, config: &Config, number: u32) -> Vec<Step> {
+        let rule = &self.rules[number as usize];
+        let step = |dropped| Step { rule: number, dropped };
         match rule.action {
-            Some(Action { sends: true, channel, message }) => {
-                next.words[channel as usize].push(message)
+            _ if !rule.from.contains(&config.locations[rule.process as usize]) => Vec::new(),
+            Some(Action { sends: false, channel, message }) => {
+                let word = &config.words[channel as usize];
+                let heads = self.channels[channel as usize].heads(word);
+                heads.filter(|&at| word[at] == message).map(step).collect()
             }
-            Some(Action { channel, .. }) => {
-                drop(next.words[channel as usize].drain(..=step.dropped))
-            }
-            None => {}
+            _ => vec![step(0)],
+        }
+    }
+
+    /// The result of a step that is known to be enabled.
+    pub fn apply(&self, config: &Config, step: Step) -> Config {
+        let rule = &self.rules[step.rule as usize];
+        let mut next = config.clone();
+        next.locations[rule.process as usize] = rule.to;
+        if let Some(Action { sends, channel, message }) = rule.action {
+            let word = &mut next.words[channel as usize];
+            if sends { word.push(message) } else { drop(word.drain(..=step.dropped)) }
         }
         next
-    }
-
-    fn steps(&self, config: &Config) -> impl Iterator<Item = Step> {
-        let rules =
-            self.fits(config).then(|| self.available(&config.locations)).into_iter().flatten();
-        rules.flat_map(|(number, rule)| {
-            let drops = match rule.action {
-                Some(Action { sends: false, channel, message }) => {
-                    let word = &config.words[channel as usize];
-                    self.channels[channel as usize]
-                        .heads(word)
-                        .filter(|&at| word[at] == message)
-                        .collect()
-                }
-                _ => vec![0],
-            };
-            drops.into_iter().map(move |dropped| Step { rule: number, dropped })
-        })
-    }
-
-    /// Whether drops can turn `large` into `small`.
-    pub fn embeds(&self, small: &Config, large: &Config) -> bool {
-        let mut words = self.channels.iter().zip(small.words.iter().zip(&large.words));
-        small.locations == large.locations
-            && words.all(|(channel, (small, large))| channel.embeds(small, large))
-    }
-
-    /// The least configurations from which one step covers `config`.
-    pub fn pseudopredecessors(&self, config: &Config) -> Result<Vec<Config>, Overflow> {
-        let mut found = Vec::new();
-        for rule in
-            self.rules.iter().filter(|rule| config.locations[rule.process as usize] == rule.to)
-        {
-            let mut options = vec![config.clone()];
-            if let Some(Action { sends, channel, message }) = rule.action {
-                let (at, channel) = (channel as usize, &self.channels[channel as usize]);
-                let word = &mut options[0].words[at];
-                if !sends {
-                    word.insert(0, message);
-                } else if word.pop_if(|last| *last == message).is_none() && !channel.lossy {
-                    continue;
-                } else if !channel.lossy {
-                    // The message that is sent may supersede a tail of falling priorities.
-                    let mut next = 0;
-                    while let Some(shorter) = options.get(next).cloned() {
-                        let tail = &shorter.words[at][config.words[at].len() - 1..];
-                        let limit =
-                            tail.last().map_or(u64::from(channel.priority(message)) + 1, |&last| {
-                                channel.priority(last).into()
-                            });
-                        for lower in (0..channel.messages.len() as u32)
-                            .filter(|&m| u64::from(channel.priority(m)) < limit)
-                        {
-                            options.push(shorter.clone());
-                            options
-                                .last_mut()
-                                .into_iter()
-                                .for_each(|longer| longer.words[at].push(lower));
-                        }
-                        next += 1;
-                        (options.len() < 1 << 12).then_some(()).ok_or(Overflow)?;
-                    }
-                }
-            }
-            for (option, &from) in
-                options.iter().flat_map(|option| rule.from.iter().map(move |from| (option, from)))
-            {
-                let mut before = option.clone();
-                before.locations[rule.process as usize] = from;
-                if !found.iter().any(|known| self.embeds(known, &before)) {
-                    found.retain(|known| !self.embeds(&before, known));
-                    found.push(before);
-                }
-            }
-        }
-        Ok(found)
     }
 }
 
@@ -224,66 +157,63 @@ impl System for Channels {
         &self,
         config: &Config,
     ) -> impl Iterator<Item = Result<(Step, Config), Overflow>> {
-        self.steps(config).map(|step| Ok((step, self.apply(config, step))))
+        let steps = (0..self.rules.len() as u32).flat_map(|rule| self.steps(config, rule));
+        steps.map(|step| Ok((step, self.apply(config, step))))
     }
 
     /// A run may end wherever drops can leave no step enabled.
     fn is_dead_end(&self, config: &Config) -> bool {
-        let mut awaited = Vec::new();
-        for (_, rule) in self.available(&config.locations) {
+        let is_there = |rule: &&Rule| rule.from.contains(&config.locations[rule.process as usize]);
+        let mut awaited = HashSet::default();
+        for rule in self.rules.iter().filter(is_there) {
             let Some(Action { sends: false, channel, message }) = rule.action else { return false };
-            awaited.push((channel, message));
+            awaited.insert((channel, message));
         }
-        let is_blocked = |((channel, word), number): ((&Channel, &Vec<u32>), u32)| {
-            channel.lossy
-                || word.is_empty()
-                || channel.heads(word).any(|at| !awaited.contains(&(number, word[at])))
-        };
-        !self.fits(config) || self.channels.iter().zip(&config.words).zip(0..).all(is_blocked)
+        self.channels.iter().zip(&config.words).zip(0..).all(|((channel, word), number)| {
+            let is_unwanted = |at: usize| !awaited.contains(&(number, word[at]));
+            channel.lossy || word.is_empty() || channel.heads(word).any(is_unwanted)
+        })
     }
 
     fn heap_size(&self, config: &Config) -> usize {
-        32 + 4 * config.locations.len()
-            + config.words.iter().map(|word| 40 + 4 * word.capacity()).sum::<usize>()
+        let words: usize = config.words.iter().map(|word| 40 + 4 * word.capacity()).sum();
+        32 + 4 * config.locations.len() + words
     }
 }
 
 impl Replayable for Channels {
-    /// A channel allows the steps again if drops can restore it. It grows if they put in more than
-    /// they take out, and its endless stream is just what they take out, over and over.
+    /// The processes must be back where they were, and each channel must allow the steps again.
+    /// It does if drops can restore it. It does without any drop, and so grows, if it is longer
+    /// and its receivers face the same endless stream: what it holds, and then what the steps
+    /// send, over and over.
     fn repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
         let Some((_, last)) = steps.last().filter(|(_, last)| last.locations == first.locations)
         else {
             return Repetition::No;
         };
-        let mut repeat = Repetition::Forever;
-        for (at, channel) in self.channels.iter().enumerate() {
-            let actions =
-                steps.iter().filter_map(|(step, _)| self.rules[step.rule as usize].action);
-            let sent: Vec<u32> = actions
-                .filter(|a| a.sends && a.channel as usize == at)
-                .map(|a| a.message)
-                .collect();
-            let (before, after) = (&first.words[at], &last.words[at]);
-            let stream = || before.iter().chain(sent.iter().cycle());
-            let period = before.len() + sent.len() - after.len();
-            // By the theorem of Fine and Wilf, streams that agree this far agree for ever.
-            let is_periodic = || {
-                stream()
-                    .zip(stream().skip(period))
-                    .take(before.len() + sent.len() + period)
-                    .all(|(a, b)| a == b)
-            };
-            if after.len() > before.len() && is_periodic() {
-                repeat = Repetition::Growing;
-            } else if !channel.embeds(before, after) {
+        let mut sent = vec![Vec::new(); self.channels.len()];
+        for (step, _) in steps {
+            if let Some(action) = self.rules[step.rule as usize].action.filter(|a| a.sends) {
+                sent[action.channel as usize].push(action.message);
+            }
+        }
+        let mut repetition = Repetition::Forever;
+        for (at, sent) in sent.iter().enumerate() {
+            let before = &first.words[at];
+            let after = &last.words[at];
+            // Past `after`, both streams have the period of `sent`, so one period decides.
+            let stream = before.iter().chain(sent.iter().cycle()).take(after.len() + sent.len());
+            if after.len() > before.len() && stream.eq(after.iter().chain(sent)) {
+                repetition = Repetition::Growing;
+            } else if !self.channels[at].embeds(before, after) {
                 return Repetition::No;
             }
         }
-        repeat
+        repetition
     }
 
     fn replay(&self, config: &Config, step: &Step) -> Option<Config> {
-        self.steps(config).any(|enabled| enabled == *step).then(|| self.apply(config, *step))
+        self.rules.get(step.rule as usize)?;
+        self.steps(config, step.rule).contains(step).then(|| self.apply(config, *step))
     }
 }

@@ -2,9 +2,8 @@
 
 use super::{Show, exhausted_classic, explain_classic, listing};
 use crate::ProofKind;
-use wsts_checker::channel::flow::{self, Flow};
-use wsts_checker::channel::word::{ANY, Constraint, Word};
-use wsts_checker::channel::{Action, Channel, Channels, Config, Step};
+use crate::search::channel::words::{admits, contains, scattered};
+use wsts_checker::channel::{ANY, Action, Channel, Channels, Config, Constraint, Flow, Step};
 use wsts_checker::classic::Certificate;
 
 impl Show for Channels {
@@ -34,15 +33,12 @@ impl Show for Channels {
 
     fn allows(&self, (): &(), certificate: &Self::Certificate, config: &Config) -> bool {
         let Certificate::Proof(proof) = certificate else { return true };
-        let exact = Constraint {
-            locations: Vec::new(),
-            words: config.words.iter().map(|word| Word::scattered(word)).collect(),
-        };
+        let words: Vec<_> = config.words.iter().map(|word| scattered(word)).collect();
         let is_possible = |flow: &Flow| {
-            flow.iter().any(|(at, orders)| *at == config.locations && flow::admits(orders, &exact))
+            flow.iter().any(|(at, orders)| *at == config.locations && admits(orders, &words))
         };
         proof.flow.as_ref().is_none_or(is_possible)
-            && !proof.basis.iter().any(|member| member.contains(self, config))
+            && !proof.basis.iter().any(|member| contains(self, member, config))
     }
 
     fn cells(&self, config: &Config) -> Vec<(String, String)> {
@@ -116,7 +112,7 @@ fn constraint_text(system: &Channels, constraint: &Constraint) -> String {
         .channels
         .iter()
         .zip(&constraint.words)
-        .filter(|entry| *entry.1 != Word::scattered(&[]));
+        .filter(|(_, word)| !word.letters.is_empty() || word.tail != ANY);
     let words = words.map(|(channel, word)| {
         let gap = |gap: u32| (gap != ANY).then(|| format!("(≤{gap})*"));
         let letters = word

@@ -1,6 +1,6 @@
 //! The searches. They are bold and untrusted: each only proposes a certificate to the checker.
 
-mod channel;
+pub(crate) mod channel;
 pub(crate) mod cover;
 pub(crate) mod explicit;
 mod linear;
