@@ -6,7 +6,9 @@
 use std::fmt::Debug;
 
 use crate::replay::{self, Replayable};
-use crate::{Checkable, Claim, Confirmed, Ending, Goal, Meter, Refusal, System, finite, require};
+use crate::{
+    Checkable, Claim, Confirmed, Ending, Goal, Meter, Refusal, Rounds, System, finite, require,
+};
 
 /// What a kind provides, so that [`confirm`] can check its certificates.
 pub trait Classic:
@@ -24,6 +26,15 @@ pub trait Classic:
     type Target: Clone + Debug + Send + Sync;
     /// The symbolic proofs.
     type Proof: Clone + Debug + Send + Sync;
+
+    /// Refuses a model or a question that is not as the checker assumes.
+    fn validate(
+        &self,
+        _question: Question<'_, Self>,
+        _meter: &mut dyn Meter,
+    ) -> Result<(), Refusal> {
+        Ok(())
+    }
 
     /// Whether `config`, which may be malformed, is one of `start`.
     fn is_start(&self, start: &Self::Start, config: &Self::Config) -> bool;
@@ -77,6 +88,9 @@ pub enum Certificate<C, S, P> {
         initial: C,
         /// The steps, in order.
         steps: Vec<S>,
+        /// The pieces of `steps` that are taken several times, in order.
+        #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+        repeats: Vec<Rounds>,
         /// How it refutes the goal.
         ending: Ending,
     },
@@ -100,12 +114,18 @@ pub fn confirm<K: Classic>(
     meter: &mut dyn Meter,
 ) -> Result<Confirmed<K>, Refusal> {
     let question = Question { start, goal: claim.goal() };
+    model.validate(question, meter)?;
     let goal = question.test(model);
     let refutation = match certificate {
-        Certificate::Run { initial, steps, ending } => {
+        Certificate::Run { initial, steps, repeats, ending } => {
+            let sees_all = matches!(goal, Goal::EventuallyNot(_));
+            require(
+                repeats.is_empty() || !sees_all,
+                "a run that stays in a target cannot have repeats",
+            )?;
             require(model.is_start(start, initial), "the run does not begin at a start")?;
-            let run = replay::replay(model, initial, steps, *ending, meter)?;
-            replay::refutes(model, &run.initial, &run.steps, run.ending, &goal)?;
+            let run = replay::replay(model, initial, steps, repeats, *ending, meter)?;
+            replay::refutes(model, &run.initial, &run.steps, run.ending, &goal, meter)?;
             Some(run)
         }
         Certificate::Finite(configs) => {

@@ -1,8 +1,12 @@
 //! Checking a finite set of configurations.
+//!
+//! A set that has every start, and every successor of its members, has all that is reachable. If
+//! moreover each step leads to a later member, no run is infinite. For `eventually not`, only the
+//! configurations inside the target matter, since a run that leaves it has done what is claimed.
 
 use foldhash::HashMap;
 
-use crate::{Goal, Meter, Refusal, System, require};
+use crate::{Goal, Meter, Refusal, System, ensure};
 
 /// Confirms that `configs` holds all that matters to `goal`, and that the goal holds there.
 pub fn exhausts<S: System>(
@@ -12,27 +16,40 @@ pub fn exhausts<S: System>(
     configs: &[S::Config],
     meter: &mut dyn Meter,
 ) -> Result<(), Refusal> {
-    let position: HashMap<&S::Config, usize> = configs.iter().zip(0..).collect();
+    let cost = |config: &S::Config| 8 + system.heap_size(config) / 32;
+    // A hash table may be less than half full.
+    meter.afford(40 * configs.len())?;
+    let mut positions = HashMap::with_capacity_and_hasher(configs.len(), Default::default());
+    for (at, config) in configs.iter().enumerate() {
+        meter.spend(cost(config))?;
+        positions.insert(config, at);
+    }
     let matters =
         |config: &S::Config| !matches!(goal, Goal::EventuallyNot(inside) if !inside(config));
-    let ordered = matches!(goal, Goal::Terminates | Goal::EventuallyNot(_));
-    for start in starts {
-        meter.spend(4)?;
-        require(!matters(&start) || position.contains_key(&start), "a start is missing")?;
+    let must_end = matches!(goal, Goal::Terminates | Goal::EventuallyNot(_));
+    for (at, start) in starts.enumerate() {
+        meter.spend(cost(&start))?;
+        ensure!(!matters(&start) || positions.contains_key(&start), "start {at} is missing");
     }
     for (at, config) in configs.iter().enumerate() {
+        meter.spend(cost(config))?;
         match goal {
-            Goal::Never(covers) => require(!covers(config), "a configuration covers the target")?,
-            Goal::EventuallyNot(_) => require(!system.is_dead_end(config), "there is a dead end")?,
+            Goal::Never(covers) => ensure!(!covers(config), "member {at} is in the target"),
+            Goal::EventuallyNot(_) => {
+                ensure!(!system.is_dead_end(config), "member {at} is a dead end")
+            }
             Goal::Terminates | Goal::Bounded => {}
         }
         for successor in system.successors(config) {
-            meter.spend(8)?;
-            let next = successor?.1;
+            let (step, next) = successor?;
+            meter.spend(cost(&next))?;
             if matters(&next) {
-                let to =
-                    position.get(&next).ok_or_else(|| Refusal::wrong("a successor is missing"))?;
-                require(!ordered || *to > at, "a step goes back in the order")?;
+                let to = positions.get(&next);
+                ensure!(to.is_some(), "member {at}: the result of {step:?} is missing");
+                ensure!(
+                    !must_end || to > Some(&at),
+                    "member {at}: {step:?} goes back in the order"
+                );
             }
         }
     }

@@ -109,8 +109,11 @@ impl<K: Kind> Answer<K> {
 pub fn growth<K: Kind>(model: &K, initial: &K::Config, work: u64) -> Option<RunOf<K>> {
     let goal = Goal::<fn(&K::Config) -> bool>::Bounded;
     let walk = Walk::new(model, std::iter::once(initial.clone()), goal);
-    let Ok(Walked::Run(run)) = walk.finish(&mut Meter::new(&Limits::none().work(work))) else {
+    let mut meter = Meter::new(&Limits::none().work(work));
+    let Ok(Walked::Run(run)) = walk.finish(&mut meter) else {
         return None;
     };
-    refutes(model, &run.initial, &run.steps, run.ending, &goal).is_ok().then_some(run)
+    refutes(model, &run.initial, &run.steps, run.ending, &goal, &mut meter.for_checking())
+        .is_ok()
+        .then_some(run)
 }

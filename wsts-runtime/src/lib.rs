@@ -2,6 +2,7 @@
 //! through that crate, which re-exports all that is meant for users.
 
 mod algorithms;
+mod canonical;
 #[cfg(feature = "complexity")]
 pub mod complexity;
 pub mod counter;

@@ -8,13 +8,14 @@ use wsts_checker::linear;
 use wsts_checker::net::Net;
 use wsts_checker::timed::Timed;
 
+use crate::canonical::{Canonical, Text};
 use crate::display::{Diagram, Show};
 use crate::search::Search;
 use crate::wire::{Reader, Wire};
 
-/// A kind of model, whole: its meaning and checker, its searches, its names, and its form as text.
+/// A kind of model, whole: its meaning and checker, its searches, its names, and its forms as text.
 pub trait Kind:
-    Checkable<Start: Wire, Claim: Wire> + Search + Show + Wire + Send + Sync + 'static
+    Checkable<Start: Wire, Claim: Wire> + Search + Show + Canonical + Wire + Send + Sync + 'static
 {
     /// `model` as one of the known kinds, for code that treats each in its own way.
     fn classify(model: &Compiled<Self>) -> ModelRef<'_>;
@@ -33,7 +34,9 @@ pub struct Property<K: Checkable> {
 impl<K: Kind> Property<K> {
     /// The text whose SHA-256 binds a saved certificate to `model` and to this property.
     pub fn canonical_text(&self, model: &K) -> String {
-        model.encode() + &self.encode()
+        let mut text = Text::default();
+        model.write_question(&self.name, &self.start, &self.claim, &mut text);
+        text.finish()
     }
 }
 

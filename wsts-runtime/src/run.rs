@@ -1,6 +1,6 @@
 //! Runs.
 
-use wsts_checker::{Ending, Repeat, Replay, System};
+use wsts_checker::{Ending, Repeat, Replay, Rounds, System};
 
 pub(crate) type RunOf<S> = Run<<S as System>::Config, <S as System>::Step>;
 
@@ -42,6 +42,16 @@ impl<C, S> Run<C, S> {
             Ok(at) => &self.repeats[at].last_round_from,
             Err(_) => self.at(step),
         }
+    }
+
+    /// The repeats, as a certificate has them.
+    pub(crate) fn rounds(&self) -> Vec<Rounds> {
+        let rounds = |repeat: &Repeat<C>| Rounds {
+            from: repeat.steps.start,
+            to: repeat.steps.end,
+            times: repeat.times,
+        };
+        self.repeats.iter().map(rounds).collect()
     }
 
     /// The configurations, from the first to the last.

@@ -14,7 +14,7 @@ use foldhash::HashSet;
 
 use crate::embed::{is_priority_embedded, is_subword};
 use crate::replay::{Repetition, Replayable};
-use crate::{Overflow, System};
+use crate::{Limit, Meter, Overflow, System};
 
 /// A finite automaton. Its locations are numbered from 0.
 #[derive(Debug)]
@@ -186,10 +186,15 @@ impl Replayable for Channels {
     /// It does if drops can restore it. It does without any drop, and so grows, if it is longer
     /// and its receivers face the same endless stream: what it holds, and then what the steps
     /// send, over and over.
-    fn repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
+    fn repetition(
+        &self,
+        first: &Config,
+        steps: &[(Step, Config)],
+        meter: &mut dyn Meter,
+    ) -> Result<Repetition, Limit> {
         let Some((_, last)) = steps.last().filter(|(_, last)| last.locations == first.locations)
         else {
-            return Repetition::No;
+            return Ok(Repetition::No);
         };
         let mut sent = vec![Vec::new(); self.channels.len()];
         for (step, _) in steps {
@@ -201,15 +206,16 @@ impl Replayable for Channels {
         for (at, sent) in sent.iter().enumerate() {
             let before = &first.words[at];
             let after = &last.words[at];
+            meter.spend(sent.len() + (1 + before.len()) * after.len() / 16)?;
             // Past `after`, both streams have the period of `sent`, so one period decides.
             let stream = before.iter().chain(sent.iter().cycle()).take(after.len() + sent.len());
             if after.len() > before.len() && stream.eq(after.iter().chain(sent)) {
                 repetition = Repetition::Growing;
             } else if !self.channels[at].embeds(before, after) {
-                return Repetition::No;
+                return Ok(Repetition::No);
             }
         }
-        repetition
+        Ok(repetition)
     }
 
     fn replay(&self, config: &Config, step: &Step) -> Option<Config> {

@@ -8,7 +8,7 @@
 use super::system::{Actor, Config, LARGEST_VALUE, Step};
 use super::{Claim, Formula, Goal, System, Watched};
 use crate::replay::{Repetition, Replayable};
-use crate::{Meter, Overflow, Place, Refusal, Unlimited, ensure, require};
+use crate::{Meter, Overflow, Place, Refusal, ensure, require};
 
 /// Steps that are taken `times` times. From the second time on, any more or fewer processes that a
 /// broadcast finds take the first of the routes that most took.
@@ -238,12 +238,18 @@ impl Replayable for System {
         self.is_config(config).then(|| self.fire(config, step).ok()?)?
     }
 
-    fn repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
+    fn repetition(
+        &self,
+        first: &Config,
+        steps: &[(Step, Config)],
+        meter: &mut dyn Meter,
+    ) -> Result<Repetition, crate::Limit> {
         let steps: Vec<Step> = steps.iter().map(|(step, _)| step.clone()).collect();
-        match Rounds::confirm(self, first, &steps, None, &mut Unlimited) {
-            Ok(rounds) if rounds.shift.iter().any(|&shift| shift > 0) => Repetition::Growing,
-            Ok(_) => Repetition::Forever,
-            Err(_) => Repetition::No,
+        match Rounds::confirm(self, first, &steps, None, meter) {
+            Ok(rounds) if rounds.shift.iter().any(|&shift| shift > 0) => Ok(Repetition::Growing),
+            Ok(_) => Ok(Repetition::Forever),
+            Err(Refusal::Wrong(_)) => Ok(Repetition::No),
+            Err(Refusal::Stopped(limit)) => Err(limit),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Sparse configurations.
+//! Sparse configurations. All methods are hidden, since the type is also part of the public API.
 
 use std::cmp::Ordering;
 
@@ -10,34 +10,36 @@ pub const OMEGA: u32 = u32::MAX;
 /// The largest count.
 pub const MAX_COUNT: u32 = OMEGA - 1;
 
-/// A configuration of a `System` that was built at run time. It stores only the
-/// counters that are not 0.
+/// A configuration of a `System` that was built at run time. It stores only the counters that are
+/// not 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(try_from = "Vec<(u32, u32)>"))]
-pub struct Config(#[doc(hidden)] pub Vec<(u32, u32)>);
+pub struct Config(Vec<(u32, u32)>);
 
 #[doc(hidden)]
 impl TryFrom<Vec<(u32, u32)>> for Config {
     type Error = &'static str;
 
     fn try_from(entries: Vec<(u32, u32)>) -> Result<Self, Self::Error> {
-        let normal = entries.is_sorted_by(|a, b| a.0 < b.0) && entries.iter().all(|e| e.1 > 0);
-        normal.then_some(Self(entries)).ok_or("counters must ascend, and counts be positive")
+        let ascends = entries.is_sorted_by(|(earlier, _), (later, _)| earlier < later);
+        let is_normal = ascends && entries.iter().all(|&(_, count)| count > 0);
+        is_normal.then_some(Self(entries)).ok_or("counters must ascend, and counts be positive")
     }
 }
 
+/// `a + b`, where ω absorbs all.
 #[inline]
-pub fn add(a: u32, b: u32) -> Result<u32, Overflow> {
+fn add(a: u32, b: u32) -> Result<u32, Overflow> {
     if a == OMEGA || b == OMEGA {
         return Ok(OMEGA);
     }
     a.checked_add(b).filter(|&sum| sum != OMEGA).ok_or(Overflow)
 }
 
-/// `a - b`, or 0.
+/// `a - b`, or 0. Nothing lessens ω.
 #[inline]
-pub fn monus(a: u32, b: u32) -> u32 {
+pub(super) fn monus(a: u32, b: u32) -> u32 {
     if a == OMEGA { OMEGA } else { a.saturating_sub(b) }
 }
 
@@ -45,19 +47,21 @@ pub fn monus(a: u32, b: u32) -> u32 {
 impl Config {
     /// The sum of `entries`, which may come in any order and repeat a counter.
     pub fn collect(mut entries: Vec<(u32, u32)>) -> Result<Self, Overflow> {
-        entries.retain(|entry| entry.1 > 0);
+        entries.retain(|&(_, count)| count > 0);
         entries.sort_unstable();
         let mut overflow = Ok(());
-        entries.dedup_by(|later, kept| {
-            if later.0 == kept.0 {
-                match add(kept.1, later.1) {
-                    Ok(sum) => kept.1 = sum,
-                    Err(error) => overflow = Err(error),
-                }
+        entries.dedup_by(|(counter, count), (kept, total)| {
+            if counter == kept {
+                overflow = overflow.and(add(*total, *count).map(|sum| *total = sum));
             }
-            later.0 == kept.0
+            counter == kept
         });
         overflow.map(|()| Self(entries))
+    }
+
+    /// One token in `counter`.
+    pub fn single(counter: u32) -> Self {
+        Self(vec![(counter, 1)])
     }
 
     /// Each counter that is not 0, with its count, ascending.
@@ -65,126 +69,128 @@ impl Config {
         &self.0
     }
 
-    #[inline]
-    pub fn get(&self, counter: u32) -> u32 {
-        self.0.binary_search_by_key(&counter, |entry| entry.0).map_or(0, |at| self.0[at].1)
-    }
-}
-
-#[doc(hidden)]
-impl Config {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// The counters that are not 0, ascending.
+    pub fn counters(&self) -> impl Iterator<Item = u32> + Clone {
+        self.0.iter().map(|&(counter, _)| counter)
     }
 
-    #[inline]
+    /// The number of counters that are not 0.
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    #[inline]
-    pub fn counters(&self) -> impl Iterator<Item = u32> + Clone {
-        self.0.iter().map(|entry| entry.0)
+    /// Whether every counter is 0.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether no count is ω.
+    pub fn is_finite(&self) -> bool {
+        self.0.iter().all(|&(_, count)| count != OMEGA)
     }
 
     /// The number of tokens.
-    #[inline]
     pub fn size(&self) -> u64 {
-        self.0.iter().map(|entry| u64::from(entry.1)).sum()
+        self.0.iter().map(|&(_, count)| u64::from(count)).sum()
     }
 
     /// The bytes on the heap, with the allocator's own.
-    #[inline]
     pub fn bytes(&self) -> usize {
         8 * self.0.capacity() + 16
     }
 
+    /// The count of `counter`.
+    #[inline]
+    pub fn get(&self, counter: u32) -> u32 {
+        self.0.binary_search_by_key(&counter, |&(known, _)| known).map_or(0, |at| self.0[at].1)
+    }
+
+    /// Makes `count` the count of `counter`.
     #[inline]
     pub fn set(&mut self, counter: u32, count: u32) {
-        match (self.0.binary_search_by_key(&counter, |entry| entry.0), count) {
+        match (self.0.binary_search_by_key(&counter, |&(known, _)| known), count) {
             (Ok(at), 0) => drop(self.0.remove(at)),
-            (Ok(at), _) => self.0[at].1 = count,
+            (Ok(at), _) => self.0[at] = (counter, count),
             (Err(_), 0) => {}
             (Err(at), _) => self.0.insert(at, (counter, count)),
         }
     }
 
-    #[inline]
+    /// Adds to the count of `counter`.
     pub fn raise(&mut self, counter: u32, by: u32) -> Result<(), Overflow> {
-        self.set(counter, add(self.get(counter), by)?);
-        Ok(())
+        add(self.get(counter), by).map(|count| self.set(counter, count))
     }
 
-    #[inline]
+    /// Takes from the count of `counter`, stopping at 0.
     pub fn lower(&mut self, counter: u32, by: u32) {
         self.set(counter, monus(self.get(counter), by));
     }
 
-    #[inline]
+    /// The part whose counters pass `keep`.
     pub fn filter(&self, keep: impl Fn(u32) -> bool) -> Self {
-        Self(self.0.iter().copied().filter(|entry| keep(entry.0)).collect())
+        Self(self.0.iter().copied().filter(|&(counter, _)| keep(counter)).collect())
     }
 
     /// The least upper bound.
-    #[inline]
     pub fn join(&self, other: &Self) -> Self {
-        let mut join = self.clone();
-        for &(counter, count) in &other.0 {
-            join.set(counter, count.max(self.get(counter)));
-        }
-        join
+        let mut entries = [self.entries(), other.entries()].concat();
+        entries.sort_unstable();
+        entries.dedup_by(|(counter, greater), (kept, count)| {
+            (counter == kept).then(|| *count = *greater).is_some()
+        });
+        Self(entries)
     }
 
     /// `self - other`, stopping at 0.
-    #[inline]
     pub fn minus(&self, other: &Self) -> Self {
         let entries = self.0.iter().map(|&(counter, n)| (counter, monus(n, other.get(counter))));
-        Self(entries.filter(|entry| entry.1 > 0).collect())
+        Self(entries.filter(|&(_, count)| count > 0).collect())
     }
 
-    /// `(self - less) + more`, where the subtraction stops at 0.
+    /// `(self - less) + more`, where the subtraction stops at 0. Most steps are just this.
     #[inline]
     pub fn shift(&self, less: &Self, more: &Self) -> Result<Self, Overflow> {
-        let mut out = Vec::with_capacity(self.0.len() + more.0.len());
-        let (less, more) = (less.0.as_slice(), more.0.as_slice());
-        let (mut l, mut m) = (0, 0);
-        for &(counter, mut count) in self.0.as_slice() {
-            while m < more.len() && more[m].0 < counter {
-                out.push(more[m]);
-                m += 1;
+        let mut shifted = Vec::with_capacity(self.len() + more.len());
+        let mut less = less.entries();
+        let mut more = more.entries();
+        for &(counter, mut count) in self.entries() {
+            while let [(taken_from, taken), rest @ ..] = less
+                && *taken_from <= counter
+            {
+                count = if *taken_from == counter { monus(count, *taken) } else { count };
+                less = rest;
             }
-            while l < less.len() && less[l].0 < counter {
-                l += 1;
-            }
-            if l < less.len() && less[l].0 == counter {
-                count = monus(count, less[l].1);
-            }
-            if m < more.len() && more[m].0 == counter {
-                count = add(count, more[m].1)?;
-                m += 1;
+            while let [(given_to, given), rest @ ..] = more
+                && *given_to <= counter
+            {
+                if *given_to == counter {
+                    count = add(count, *given)?;
+                } else {
+                    shifted.push((*given_to, *given));
+                }
+                more = rest;
             }
             if count > 0 {
-                out.push((counter, count));
+                shifted.push((counter, count));
             }
         }
-        out.extend_from_slice(&more[m..]);
-        Ok(Self(out))
+        shifted.extend_from_slice(more);
+        Ok(Self(shifted))
     }
-}
 
-#[doc(hidden)]
-impl Config {
+    /// Whether no count is above that of `other`.
     #[inline]
     pub fn leq(&self, other: &Self) -> bool {
-        let (mut small, mut large) = (self.0.as_slice(), other.0.as_slice());
+        let mut small = self.entries();
+        let mut large = other.entries();
         if large.len() > 8 * small.len() {
             return small.iter().all(|&(counter, count)| count <= other.get(counter));
         }
-        while let [first, rest @ ..] = small {
-            let [candidate, others @ ..] = large else { return false };
-            match first.0.cmp(&candidate.0) {
+        while let [(counter, count), rest @ ..] = small {
+            let [(candidate, available), others @ ..] = large else { return false };
+            match counter.cmp(candidate) {
                 Ordering::Greater => {}
-                Ordering::Equal if first.1 <= candidate.1 => small = rest,
+                Ordering::Equal if count <= available => small = rest,
                 _ => return false,
             }
             large = others;

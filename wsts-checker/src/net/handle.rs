@@ -11,13 +11,16 @@ pub struct Counter(#[doc(hidden)] pub u32);
 /// A finite shared variable of the `Builder` that made it. Its values count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variable {
+    /// The counter of its first value.
     #[doc(hidden)]
     pub first: u32,
+    /// How many values it has.
     #[doc(hidden)]
     pub values: u32,
 }
 
 impl Variable {
+    /// The counters of its values.
     #[doc(hidden)]
     pub fn counters(self) -> Range<u32> {
         self.first..self.first + self.values

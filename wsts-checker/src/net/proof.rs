@@ -1,15 +1,18 @@
-//! The symbolic proofs of the counter level.
+//! The symbolic proofs of a net.
 
 use super::config::Config;
 
 /// A weight for each of some counters, ascending. The rest weigh 0.
 pub type Weighting = Vec<(u32, u64)>;
 
+/// A proof about the runs of a net from a start.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum NetProof {
+    /// It shows that a target is never reached.
     Invariant(Invariant),
+    /// It shows that runs end, leave a target, or stay bounded.
     Ranking(Ranking),
 }
 
@@ -18,9 +21,15 @@ pub enum NetProof {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
 pub enum Invariant {
-    /// The configurations with nothing in `empty`, that weigh no more than a start does under each
-    /// of `weightings`, and that cover nothing in `basis`.
-    Excluding { empty: Vec<u32>, weightings: Vec<Weighting>, basis: Vec<Config> },
+    /// The configurations that pass three tests.
+    Excluding {
+        /// These counters are 0.
+        empty: Vec<u32>,
+        /// Under each of these, they weigh no more than the upper bound of the start.
+        weightings: Vec<Weighting>,
+        /// They cover none of these.
+        basis: Vec<Config>,
+    },
     /// The configurations below one of these, whose counts may be ω.
     Below(Vec<Config>),
 }
@@ -36,19 +45,13 @@ pub struct Ranking {
     pub phases: Vec<Phase>,
 }
 
+/// The weightings that rank the configurations with some values.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Phase {
+    /// The values of all shared variables, or of none.
     pub values: Config,
+    /// The most significant first. All phases have equally many.
     pub levels: Vec<Weighting>,
-}
-
-pub fn weight(weighting: &Weighting, counter: u32) -> u128 {
-    weighting.binary_search_by_key(&counter, |e| e.0).map_or(0, |at| weighting[at].1.into())
-}
-
-/// The weight of `config`. Fewer than 2³² products of 96 bits cannot overflow.
-pub fn weigh(weighting: &Weighting, config: &Config) -> u128 {
-    config.0.iter().map(|&(counter, count)| weight(weighting, counter) * u128::from(count)).sum()
 }

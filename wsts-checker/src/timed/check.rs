@@ -104,6 +104,10 @@ impl Classic for Timed {
     type Target = Vec<Pattern>;
     type Proof = TimedProof;
 
+    fn validate(&self, question: Question<'_, Self>, meter: &mut dyn Meter) -> Result<(), Refusal> {
+        self.net.validate(Question { start: question.start, goal: question.goal }, meter)
+    }
+
     fn is_start(&self, start: &Start, config: &Config) -> bool {
         let counts = config.untimed();
         self.net.is_start(start, &counts)

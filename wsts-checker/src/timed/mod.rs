@@ -13,7 +13,7 @@ pub use region::{Region, Regions, Token};
 
 use crate::net::{self, Net};
 use crate::replay::{Repetition, Replayable};
-use crate::{Overflow, System};
+use crate::{Limit, Meter, Overflow, System};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arc {
@@ -139,12 +139,17 @@ impl System for Timed {
 
 impl Replayable for Timed {
     /// A configuration takes the steps of any whose region is below its own.
-    fn repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
-        match steps.last().filter(|(_, last)| self.region(first).leq(&self.region(last))) {
+    fn repetition(
+        &self,
+        first: &Config,
+        steps: &[(Step, Config)],
+        _: &mut dyn Meter,
+    ) -> Result<Repetition, Limit> {
+        Ok(match steps.last().filter(|(_, last)| self.region(first).leq(&self.region(last))) {
             Some((_, last)) if last.tokens.len() > first.tokens.len() => Repetition::Growing,
             Some(_) => Repetition::Forever,
             None => Repetition::No,
-        }
+        })
     }
 
     fn replay(&self, config: &Config, step: &Step) -> Option<Config> {

@@ -82,7 +82,14 @@ pub(super) fn violated<S: WellStructured>(
         let exists = system.successors(config).flatten().any(|successor| successor == *step);
         require(exists, "a step of the run is not enabled")?;
     }
-    replay::refutes(&Monotone(system), &run.initial, &run.steps, run.ending, goal)?;
+    replay::refutes(
+        &Monotone(system),
+        &run.initial,
+        &run.steps,
+        run.ending,
+        goal,
+        &mut wsts_checker::Unlimited,
+    )?;
     let table = run.trace(PRINTED_ROWS, |_, step| format!("{step:?}"), |c| format!("{c:?}"));
     let table = table.to_string();
     Ok(Verdict { run: Some(run), table, ..Verdict::bare(name, Outcome::Violated, work) })

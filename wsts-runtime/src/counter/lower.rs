@@ -276,7 +276,7 @@ impl Lowering {
                 routes.truncate(1);
                 routes[0].when.clear();
             }
-            if routes.len() > 1 || routes[0].to.0 != stay.to {
+            if routes.len() > 1 || routes[0].to.entries() != stay.to {
                 moves.push(Move { from, routes });
             }
         }

@@ -86,7 +86,7 @@ impl Show for Net {
 
     fn rules(&self, before: &Config, step: &Step) -> Vec<u32> {
         let fired = &self.transitions[step.transition as usize];
-        let receivers = self.traffic(before, step).filter_map(|(_, _, route, _)| route.rule);
+        let receivers = self.traffic(before, step).filter_map(|traffic| traffic.route.rule);
         [fired.rule].into_iter().chain(fired.partner).chain(receivers).collect()
     }
 }
@@ -133,7 +133,9 @@ fn invariant_lines(net: &Net, start: &Start, invariant: &Invariant) -> Vec<Strin
             [vec![lead], ideals].concat()
         }
         Invariant::Excluding { empty, weightings, basis } => {
-            let bounds = Set::new(net, start, invariant).map(|set| set.bounds).unwrap_or_default();
+            let bounds = Set::new(net, start, invariant, &mut Unlimited)
+                .map(|set| set.bounds)
+                .unwrap_or_default();
             let empty = shortened(empty.iter().map(|&counter| net.counter_name(counter)), ", ");
             let bound = |(w, bound)| format!("{} ≤ {bound}", weighting_text(net, w));
             let mut lines = Vec::from_iter(empty.map(|names| format!("never reached: {names}")));
@@ -182,6 +184,7 @@ pub(super) fn allows(net: &Net, start: &Start, proof: &NetProof, config: &Config
     let NetProof::Invariant(invariant) = proof else { return true };
     let is_known = config.counters().all(|counter| (counter as usize) < net.width());
     is_known
-        && Set::new(net, start, invariant).and_then(|set| set.excludes(config, &mut Unlimited))
+        && Set::new(net, start, invariant, &mut Unlimited)
+            .and_then(|set| Ok(set.excludes(config, &mut Unlimited)?))
             != Ok(true)
 }

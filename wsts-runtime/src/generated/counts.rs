@@ -212,10 +212,10 @@ where
 {
     let net = &C::model().system;
     let count = |from: usize, to: Option<usize>| {
-        let routes = net.traffic(raw, step).filter(|entry| entry.0 as usize == from);
+        let routes = net.traffic(raw, step).filter(|entry| entry.from as usize == from);
         routes
-            .filter(|entry| entry.2.to.counters().next().map(|c| c as usize) == to)
-            .map(|entry| entry.3)
+            .filter(|entry| entry.route.to.counters().next().map(|c| c as usize) == to)
+            .map(|entry| entry.count)
             .sum()
     };
     let rule = net.transitions[step.transition as usize].rule as usize;

@@ -191,7 +191,12 @@ pub struct Meter {
     held_booked: usize,
 }
 
+/// The limits are looked at after this much work.
 const CHECK_EVERY: u64 = 1 << 12;
+
+/// A search and its check may together take this many times the limit on work, and this much more.
+const CHECKING_FACTOR: u64 = 8;
+const CHECKING_FLOOR: u64 = 20_000_000;
 
 impl Meter {
     pub fn new(limits: &Limits) -> Self {
@@ -236,10 +241,11 @@ impl Meter {
         self.rationed(self.spare() / 2)
     }
 
-    /// A fork without the limit on work: checking a certificate costs about what finding it did,
-    /// and a budget that sufficed for the search must not lose its answer.
+    /// A fork for the checker. A budget that sufficed for the search should not lose its answer, so
+    /// the checker gets several times as much. It is limited still, since a build has no clock.
     pub(crate) fn for_checking(&self) -> Self {
-        Self::on(self.account.clone(), None, u64::MAX)
+        let ceiling = self.ceiling.saturating_mul(CHECKING_FACTOR).saturating_add(CHECKING_FLOOR);
+        Self::on(self.account.clone(), None, ceiling)
     }
 
     pub(crate) fn threads(&self) -> usize {

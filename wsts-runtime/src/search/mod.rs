@@ -10,6 +10,7 @@ mod net;
 pub(crate) mod pre;
 mod schedule;
 mod timed;
+mod weighing;
 
 use wsts_checker::Checkable;
 use wsts_checker::classic::{Certificate, Classic};
@@ -42,8 +43,10 @@ pub struct Found<K: Checkable> {
 
 impl<K: Classic> Found<K> {
     fn run(run: RunOf<K>, engine: &'static str) -> Self {
+        let repeats = run.rounds();
         let steps = run.steps.into_iter().map(|(step, _)| step).collect();
-        let certificate = Certificate::Run { initial: run.initial, steps, ending: run.ending };
+        let certificate =
+            Certificate::Run { initial: run.initial, steps, repeats, ending: run.ending };
         Self { certificate, engine }
     }
 

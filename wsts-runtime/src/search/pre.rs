@@ -111,7 +111,7 @@ pub(crate) fn pre(
         usages = raise(usages, &slots, count, |_| true, meter)?;
     }
     for usage in usages {
-        let (mut tokens, mut wanted) = (take.0.clone(), Vec::new());
+        let (mut tokens, mut wanted) = (take.entries().to_vec(), Vec::new());
         let mut sums: Vec<&Sum> = tests.at_least.iter().collect();
         for &(slot, count) in usage.entries() {
             let Some(&(m, at, route)) = slot.checked_sub(width).map(|r| &routes[r as usize]) else {

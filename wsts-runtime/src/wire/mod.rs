@@ -1,7 +1,7 @@
 //! A model as one string.
 //!
 //! Generated code carries its model in this form, since rustc checks a string literal at no cost.
-//! A saved certificate is bound to its model by a digest of the same string, so the form is fixed.
+//! Only the release that wrote it reads it, so it may change freely.
 
 mod linear;
 mod models;

@@ -1,90 +1,112 @@
 //! Checking that an invariant is inductive, and that it avoids a target.
+//!
+//! Both forms of invariant are downward closed, and are checked by induction over the steps.
+//!
+//! - [`Invariant::Excluding`] is checked backward, as in Abdulla, Čerāns, Jonsson and Tsay (LICS
+//!   1996): whatever covers a member of the basis in one step must be excluded itself. Its empty
+//!   counters and weightings are checked for each transition and for each route of one token.
+//! - [`Invariant::Below`] is checked forward, as in Karp and Miller (1969): a configuration below
+//!   an ideal steps below a successor of that ideal.
 
 use std::cell::RefCell;
 
-use super::demand::{self, Demand};
-use super::trie::Trie;
-use crate::net::{
-    Config, Invariant, Net, OMEGA, Pattern, Start, Sum, Transition, Weighting, weigh, weight,
-};
-use crate::{Meter, Refusal, System, require};
+use foldhash::HashSet;
 
-/// An invariant, indexed for membership tests.
+use super::demand::Demand;
+use super::trie::Trie;
+use super::{weigh, weight};
+use crate::net::{Config, Invariant, Net, OMEGA, Pattern, Start, Sum, Transition, Weighting};
+use crate::{Limit, Meter, Place, Refusal, ensure, require};
+
+/// An invariant, indexed for tests of membership.
 pub struct Set<'a> {
     net: &'a Net,
+    /// For each counter, whether it is said to stay 0.
     empty: Vec<bool>,
+    /// For each counter, whether an excluding invariant says anything of it.
+    mentioned: Vec<bool>,
     weightings: &'a [Weighting],
-    /// For each counter, the weightings that it counts in, with its weight.
-    weights: Vec<Vec<(usize, u64)>>,
     /// The greatest weight of a start, under each weighting.
     pub bounds: Vec<u128>,
+    /// Room to add up weights. It is all 0 between calls.
     totals: RefCell<Vec<u128>>,
     basis: Trie,
-    /// The ideals, and for each counter those that it is not 0 in.
-    ideals: Option<(&'a [Config], Vec<Vec<usize>>)>,
+    ideals: Option<&'a [Config]>,
+    /// For each counter, the weightings that it counts in, with its weight; or the ideals that it
+    /// is not 0 in, with its count.
+    holders: Vec<Vec<(usize, u64)>>,
 }
 
 impl<'a> Set<'a> {
     /// Indexes `invariant`, and refuses one that is not well formed.
-    pub fn new(net: &'a Net, start: &Start, invariant: &'a Invariant) -> Result<Self, Refusal> {
-        let known =
-            |counter: u32| require((counter as usize) < net.width(), "a counter is unknown");
-        let mut set = Self {
-            net,
-            empty: vec![false; net.width()],
-            weightings: &[],
-            weights: vec![Vec::new(); net.width()],
-            bounds: Vec::new(),
-            totals: RefCell::default(),
-            basis: Trie::new(&[]),
-            ideals: None,
-        };
-        match invariant {
-            Invariant::Below(ideals) => {
-                let mut holders = vec![Vec::new(); net.width()];
-                for (at, ideal) in ideals.iter().enumerate() {
-                    require(net.is_complete(ideal), "an ideal lacks the value of a variable")?;
-                    for counter in ideal.counters() {
-                        known(counter)?;
-                        holders[counter as usize].push(at);
-                    }
-                }
-                set.ideals = Some((ideals, holders));
-            }
-            Invariant::Excluding { empty, weightings, basis } => {
-                for &counter in empty {
-                    known(counter)?;
-                    set.empty[counter as usize] = true;
-                }
-                for (at, weighting) in weightings.iter().enumerate() {
-                    require(weighting.is_sorted_by(|a, b| a.0 < b.0), "a weighting is not sorted")?;
-                    for &(counter, weight) in weighting {
-                        known(counter)?;
-                        let is_open = start.high.get(counter) == OMEGA;
-                        require(weight == 0 || !is_open, "a weighting counts an open range")?;
-                        set.weights[counter as usize].push((at, weight));
-                    }
-                    set.bounds.push(weigh(weighting, &start.high));
-                }
-                for &(counter, count) in basis.iter().flat_map(Config::entries) {
-                    known(counter)?;
-                    require(count != OMEGA, "a count of the basis is not finite")?;
-                }
-                set.totals = RefCell::new(vec![0; weightings.len()]);
-                (set.weightings, set.basis) = (weightings, Trie::new(basis));
-            }
-        }
-        Ok(set)
-    }
-
-    /// Indexes `invariant`, and confirms that it holds every start and that no step leaves it.
-    pub fn inductive(
+    pub fn new(
         net: &'a Net,
         start: &Start,
         invariant: &'a Invariant,
         meter: &mut dyn Meter,
     ) -> Result<Self, Refusal> {
-        let set = Self::new(net, start, invariant)?;
+        let (empty, weightings, basis, ideals) = match invariant {
+            Invariant::Excluding { empty, weightings, basis } => {
+                (&empty[..], &weightings[..], &basis[..], None)
+            }
+            Invariant::Below(ideals) => (&[][..], &[][..], &[][..], Some(&ideals[..])),
+        };
+        let configs = || basis.iter().chain(ideals.unwrap_or_default());
+        let weighed = weightings.iter().flatten().map(|&(counter, _)| counter);
+        let named =
+            empty.iter().copied().chain(weighed).chain(configs().flat_map(Config::counters));
+        meter.spend(net.width() / 4)?;
+        meter.hold(32 * net.width())?;
+        let mut mentioned = vec![false; net.width()];
+        for counter in named {
+            ensure!(net.knows([counter]), "the invariant has the unknown counter {counter}");
+            meter.spend(1)?;
+            meter.hold(if ideals.is_some() { 24 } else { 48 })?;
+            mentioned[counter as usize] = true;
+        }
+        require(basis.iter().all(Config::is_finite), "a count of the basis is not finite")?;
+        let mut holders = vec![Vec::new(); net.width()];
+        for (at, ideal) in ideals.unwrap_or_default().iter().enumerate() {
+            ensure!(net.is_complete(ideal), "ideal {at} lacks the value of a variable");
+            ideal.entries().iter().for_each(|&(c, n)| holders[c as usize].push((at, n.into())));
+        }
+        let mut bounds = Vec::new();
+        for (at, weighting) in weightings.iter().enumerate() {
+            ensure!(weighting.is_sorted_by(|(a, _), (b, _)| a < b), "weighting {at} is not sorted");
+            let mut bound = 0;
+            for &(counter, weight) in weighting {
+                let most = start.high.get(counter);
+                ensure!(weight == 0 || most != OMEGA, "weighting {at} counts an open range");
+                bound += u128::from(weight) * u128::from(most);
+                holders[counter as usize].push((at, weight));
+            }
+            bounds.push(bound);
+        }
+        let mut is_empty = vec![false; net.width()];
+        empty.iter().for_each(|&counter| is_empty[counter as usize] = true);
+        let totals = RefCell::new(vec![0; weightings.len()]);
+        let basis = Trie::new(basis);
+        Ok(Self {
+            net,
+            empty: is_empty,
+            mentioned,
+            weightings,
+            bounds,
+            totals,
+            basis,
+            ideals,
+            holders,
+        })
+    }
+
+    /// Indexes `invariant`, and confirms that it holds every start and that no step leaves it.
+    pub(super) fn inductive(
+        net: &'a Net,
+        start: &Start,
+        invariant: &'a Invariant,
+        meter: &mut dyn Meter,
+    ) -> Result<Self, Refusal> {
+        let set = Self::new(net, start, invariant, meter)?;
         match invariant {
             Invariant::Below(ideals) => set.confirm_ideals(start, ideals, meter)?,
             Invariant::Excluding { basis, .. } => {
@@ -92,13 +114,9 @@ impl<'a> Set<'a> {
                     !set.touches_empty(&start.high),
                     "an empty counter has tokens at the start",
                 )?;
-                let mut live = Vec::new();
-                for transition in &net.transitions {
-                    live.extend((!set.is_dead(transition, meter)?).then_some(transition));
-                }
-                set.confirm_facts(&live, meter)?;
                 let is_start = |least: &Config| least.leq(&start.high) && net.is_consistent(least);
                 require(!basis.iter().any(is_start), "a start is excluded")?;
+                let live = set.confirm_weights(meter)?;
                 set.confirm_basis(&live, basis, meter)?;
             }
         }
@@ -109,122 +127,128 @@ impl<'a> Set<'a> {
         config.counters().any(|counter| self.empty[counter as usize])
     }
 
-    fn is_starved(&self, sum: &Sum) -> bool {
-        sum.count > 0 && sum.counters.iter().all(|&counter| self.empty[counter as usize])
-    }
-
-    /// Whether `transition` is enabled nowhere in the invariant.
-    fn is_dead(&self, transition: &Transition, meter: &mut dyn Meter) -> Result<bool, Refusal> {
-        Ok(self.excludes(&transition.take, meter)?
-            || transition.tests.at_least.iter().any(|sum| self.is_starved(sum)))
-    }
-
-    /// Whether some weighting finds `config` heavier than `limit` does.
+    /// Whether some weighting finds `config` heavier than its `limit`.
     fn outweighs(&self, config: &Config, limit: impl Fn(usize) -> u128, work: &mut usize) -> bool {
         let mut totals = self.totals.borrow_mut();
-        let mut exceeds = false;
         for &(counter, count) in config.entries() {
-            for &(at, weight) in &self.weights[counter as usize] {
+            *work += self.holders[counter as usize].len() / 2;
+            for &(at, weight) in &self.holders[counter as usize] {
                 totals[at] += u128::from(weight) * u128::from(count);
-                exceeds |= totals[at] > limit(at);
             }
         }
-        for counter in config.counters() {
-            *work += self.weights[counter as usize].len() / 2;
-            self.weights[counter as usize].iter().for_each(|&(at, _)| totals[at] = 0);
+        let mut exceeds = false;
+        for &(at, _) in config.counters().flat_map(|counter| &self.holders[counter as usize]) {
+            let total = std::mem::take(&mut totals[at]);
+            exceeds |= total > 0 && total > limit(at);
         }
         exceeds
     }
 
     /// Whether `config`, and so all above it, is outside the invariant.
-    pub fn excludes(&self, config: &Config, meter: &mut dyn Meter) -> Result<bool, Refusal> {
+    pub fn excludes(&self, config: &Config, meter: &mut dyn Meter) -> Result<bool, Limit> {
         let mut work = config.len();
-        let excluded = match &self.ideals {
-            Some((ideals, holders)) => {
-                let lists = config.counters().map(|counter| &holders[counter as usize]);
-                let holds = |&at: &usize| {
-                    work += 1;
-                    config.leq(&ideals[at])
-                };
-                match lists.min_by_key(|list| list.len()) {
-                    Some(fewest) => !fewest.iter().rev().any(holds),
-                    None => ideals.is_empty(),
+        let excluded = if let Some(ideals) = self.ideals {
+            let lists = config.counters().map(|counter| &self.holders[counter as usize]);
+            match lists.min_by_key(|list| list.len()) {
+                Some(fewest) => {
+                    let mut candidates = fewest.iter().rev().inspect(|_| work += 1);
+                    !candidates.any(|&(at, _)| config.leq(&ideals[at]))
                 }
+                None => ideals.is_empty(),
             }
-            None => {
-                self.touches_empty(config)
-                    || self.outweighs(config, |at| self.bounds[at], &mut work)
-                    || self.basis.has_below(config, &mut work)
-            }
+        } else {
+            self.touches_empty(config)
+                || self.outweighs(config, |at| self.bounds[at], &mut work)
+                || self.basis.has_below(config, &mut work)
         };
-        meter.spend(work)?;
-        Ok(excluded)
+        meter.spend(work).map(|()| excluded)
     }
 
-    /// No live step puts a token into an empty counter, or increases a weighting.
-    fn confirm_facts(&self, live: &[&Transition], meter: &mut dyn Meter) -> Result<(), Refusal> {
-        let mut keeps = |before: &Config, after: &Config| {
+    /// Confirms that no step fills an empty counter or increases a weighting. Gives the transitions
+    /// that may be enabled inside the invariant, since no others matter.
+    fn confirm_weights(&self, meter: &mut dyn Meter) -> Result<Vec<usize>, Refusal> {
+        let keeps = |before: &Config, after: &Config, meter: &mut dyn Meter| {
             let mut work = 2;
             let gains = self.outweighs(after, |at| weigh(&self.weightings[at], before), &mut work);
             meter.spend(4 * work)?;
-            require(!self.touches_empty(after), "a step fills an empty counter")?;
-            require(!gains, "a step increases a weighting")
+            require(!self.touches_empty(after), "it fills an empty counter")?;
+            require(!gains, "it increases a weighting")
         };
-        let mut flows = vec![false; self.net.flows.len()];
-        for transition in live {
-            keeps(&transition.take, &transition.give)?;
-            if !std::mem::replace(&mut flows[transition.flow as usize], true) {
-                for m in self.net.moves(transition).iter().filter(|m| !self.empty[m.from as usize])
-                {
-                    let token = Config(vec![(m.from, 1)]);
-                    m.routes.iter().try_for_each(|route| keeps(&token, &route.to))?;
+        let is_empty = |counter: &u32| self.empty[*counter as usize];
+        let is_starved = |sum: &Sum| sum.count > 0 && sum.counters.iter().all(is_empty);
+        let mut live = Vec::new();
+        let mut seen_flows = vec![false; self.net.flows.len()];
+        for (at, transition) in self.net.transitions.iter().enumerate() {
+            let Transition { tests, take, flow, give, .. } = transition;
+            if self.excludes(take, meter)? || tests.at_least.iter().any(is_starved) {
+                continue;
+            }
+            live.push(at);
+            keeps(take, give, meter).at(|| self.net.place(at))?;
+            if !std::mem::replace(&mut seen_flows[*flow as usize], true) {
+                for moved in self.net.moves(transition).iter().filter(|m| !is_empty(&m.from)) {
+                    for route in &moved.routes {
+                        let token = Config::single(moved.from);
+                        keeps(&token, &route.to, meter).at(|| self.net.place(at))?;
+                    }
+                }
+            }
+        }
+        Ok(live)
+    }
+
+    /// Confirms that whatever covers a member of the basis in one step is excluded.
+    fn confirm_basis(
+        &self,
+        live: &[usize],
+        basis: &[Config],
+        meter: &mut dyn Meter,
+    ) -> Result<(), Refusal> {
+        // A step that adds to none of a member's counters covers it only from above it.
+        let mut feeders = vec![Vec::new(); self.net.width()];
+        for &at in live.iter().take_while(|_| !basis.is_empty()) {
+            let transition = &self.net.transitions[at];
+            let routes = self.net.moves(transition).iter().flat_map(|moved| &moved.routes);
+            let gains = transition.give.minus(&transition.take);
+            for counter in gains.counters().chain(routes.flat_map(|route| route.to.counters())) {
+                meter.spend(1)?;
+                meter.hold(12)?;
+                feeders[counter as usize].push(at);
+            }
+        }
+        let mut last_member = vec![usize::MAX; self.net.transitions.len()];
+        for (number, member) in basis.iter().enumerate() {
+            for &at in member.counters().flat_map(|counter| &feeders[counter as usize]) {
+                if std::mem::replace(&mut last_member[at], number) != number {
+                    let transition = &self.net.transitions[at];
+                    let demand = Demand::to_cover(self.net, transition, member);
+                    let place = || format!("{} into {}", self.net.place(at), self.net.text(member));
+                    self.excludes_all(demand, &transition.tests, meter).at(place)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Whatever covers a member of the basis in one step is excluded.
-    fn confirm_basis(
+    /// Confirms that all that meets `demand`, whose bounds are those of `pattern`, is excluded.
+    fn excludes_all(
         &self,
-        live: &[&Transition],
-        basis: &[Config],
+        mut demand: Demand<'_>,
+        pattern: &Pattern,
         meter: &mut dyn Meter,
     ) -> Result<(), Refusal> {
-        if basis.is_empty() {
-            return Ok(());
-        }
-        // A step that adds to none of a member's counters covers it only from above it.
-        let mut feeders = vec![Vec::new(); self.net.width()];
-        for (at, transition) in live.iter().enumerate() {
-            let routes = self.net.moves(transition).iter().flat_map(|m| &m.routes);
-            let gains = transition.give.minus(&transition.take);
-            for counter in gains.counters().chain(routes.flat_map(|route| route.to.counters())) {
-                meter.spend(1)?;
-                feeders[counter as usize].push(at);
-            }
-        }
-        let mut visited = vec![usize::MAX; live.len()];
-        for (number, member) in basis.iter().enumerate() {
-            for &at in member.counters().flat_map(|counter| &feeders[counter as usize]) {
-                if std::mem::replace(&mut visited[at], number) == number {
-                    continue;
-                }
-                let Transition { take, give, tests, .. } = live[at];
-                let sums = tests.at_least.iter().collect();
-                let demand =
-                    Demand { before: take.clone(), missing: member.minus(give), sums, skip: 0 };
-                demand::for_each_least(
-                    self.net,
-                    (self.net.moves(live[at]), &tests.at_most),
-                    demand,
-                    &|config, meter| self.excludes(config, meter),
-                    meter,
-                    &mut |_, _| Err(Refusal::wrong("a step enters the excluded set")),
-                )?;
-            }
-        }
-        Ok(())
+        // Asking for less only adds configurations. A sum that can be met in a counter of which
+        // nothing is said excludes none of them, and would only multiply the cases.
+        let is_unconstrained = |&counter: &u32| {
+            !self.mentioned[counter as usize]
+                && self.net.owner(counter).is_none()
+                && !pattern.at_most.iter().any(|sum| sum.has(counter))
+        };
+        demand.at_least.retain(|sum| !sum.counters.iter().any(is_unconstrained));
+        let excluded = |config: &Config, meter: &mut dyn Meter| self.excludes(config, meter);
+        demand.for_each_least(self.net, &excluded, meter, &mut |least, _| {
+            Err(Refusal::Wrong(format!("the invariant does not exclude {}", self.net.text(least))))
+        })
     }
 
     fn confirm_ideals(
@@ -233,66 +257,64 @@ impl<'a> Set<'a> {
         ideals: &[Config],
         meter: &mut dyn Meter,
     ) -> Result<(), Refusal> {
-        let counts = start.high.filter(|counter| self.net.owner(counter).is_none());
-        for top in self.net.completions(counts.join(&start.low)) {
-            require(!self.excludes(&top, meter)?, "a start is outside the invariant")?;
+        let net = self.net;
+        for top in net.completions(net.counts(&start.high).join(&start.low)) {
+            ensure!(!self.excludes(&top, meter)?, "the start {} is below no ideal", net.text(&top));
         }
-        // An ideal may fail a zero test that a configuration below it passes.
-        let testing: Vec<_> =
-            self.net.transitions.iter().filter(|t| !t.tests.at_most.is_empty()).collect();
         for ideal in ideals {
-            meter.spend(testing.len())?;
-            let may_fire = |t: &&Transition| {
-                t.take.leq(ideal) && t.tests.is_reached(ideal) && t.tests.is_exceeded(ideal)
-            };
-            require(!testing.iter().any(may_fire), "ideals cannot show what a zero test does")?;
-            for successor in self.net.successors(ideal) {
-                let next = successor?.1;
-                meter.spend(4)?;
-                require(
-                    next.leq(ideal) || !self.excludes(&next, meter)?,
-                    "a step leaves the invariant",
-                )?;
+            for at in net.candidates(ideal) {
+                let Transition { tests, take, .. } = &net.transitions[at as usize];
+                let place = || format!("{} from {}", net.place(at as usize), net.text(ideal));
+                meter.spend(1)?;
+                if !take.leq(ideal) || !tests.is_reached(ideal) {
+                    continue;
+                }
+                // An ideal may fail a zero test that a configuration below it passes.
+                require(!tests.is_exceeded(ideal), "an ideal cannot show what a zero test does")
+                    .at(place)?;
+                for step in net.steps(ideal, at) {
+                    let next = net.apply(ideal, &step)?;
+                    meter.spend(4 + next.len() / 4)?;
+                    let stays = next.leq(ideal) || !self.excludes(&next, meter)?;
+                    require(stays, "it leaves the invariant").at(place)?;
+                }
             }
         }
         Ok(())
     }
 
     /// Confirms that nothing in the invariant matches `pattern`.
-    pub fn avoids(&self, pattern: &Pattern, meter: &mut dyn Meter) -> Result<(), Refusal> {
-        const MEETS: &str = "the invariant meets the target";
-        if let Some((ideals, _)) = self.ideals {
-            meter.spend(ideals.len())?;
-            return require(!ideals.iter().any(|ideal| pattern.is_reached(ideal)), MEETS);
+    pub(super) fn avoids(&self, pattern: &Pattern, meter: &mut dyn Meter) -> Result<(), Refusal> {
+        if let Some(ideals) = self.ideals {
+            meter.spend(ideals.len() * (1 + pattern.at_least.len()))?;
+            return require(
+                !ideals.iter().any(|ideal| pattern.is_reached(ideal)),
+                "an ideal meets it",
+            );
         }
-        if pattern.at_least.iter().any(|sum| sum.counters.len() > 1) && self.is_too_heavy(pattern) {
+        let is_spread = pattern.at_least.iter().any(|sum| sum.counters.len() > 1);
+        if is_spread && self.is_too_heavy(pattern, meter)? {
             return Ok(());
         }
-        demand::for_each_least(
-            self.net,
-            (&[], &pattern.at_most),
-            demand::reaching(&Config::default(), &pattern.at_least),
-            &|config, meter| self.excludes(config, meter),
-            meter,
-            &mut |_, _| Err(Refusal::wrong(MEETS)),
-        )
+        self.excludes_all(Demand::to_match(&Config::default(), pattern), pattern, meter)
     }
 
     /// Whether the lightest way to reach some disjoint sums of `pattern` already weighs too much.
-    fn is_too_heavy(&self, pattern: &Pattern) -> bool {
-        let mut used = foldhash::HashSet::default();
-        let is_disjoint = |sum: &&Sum| {
-            let is_new = sum.counters.iter().all(|counter| !used.contains(counter));
-            used.extend(sum.counters.iter().copied().filter(|_| is_new));
-            is_new
-        };
-        let sums: Vec<&Sum> = pattern.at_least.iter().filter(is_disjoint).collect();
-        self.weightings.iter().zip(&self.bounds).any(|(weighting, &bound)| {
-            let lightest = |sum: &&Sum| {
-                let usable = sum.counters.iter().filter(|&&counter| !self.empty[counter as usize]);
-                usable.map(|&c| weight(weighting, c)).min().unwrap_or(0) * u128::from(sum.count)
-            };
-            sums.iter().map(lightest).sum::<u128>() > bound
-        })
+    fn is_too_heavy(&self, pattern: &Pattern, meter: &mut dyn Meter) -> Result<bool, Limit> {
+        let mut used = HashSet::<u32>::default();
+        let mut totals = vec![0; self.weightings.len()];
+        for sum in &pattern.at_least {
+            meter.spend(sum.counters.len() * (1 + totals.len()))?;
+            let usable = || sum.counters.iter().filter(|&&counter| !self.empty[counter as usize]);
+            // A sum that weighs nothing is left out, so that it is in the way of no other.
+            if usable().all(|c| self.mentioned[*c as usize] && !used.contains(c)) {
+                used.extend(usable());
+                for (total, weighting) in totals.iter_mut().zip(self.weightings) {
+                    let lightest = usable().map(|&counter| weight(weighting, counter)).min();
+                    *total += lightest.unwrap_or(0) * u128::from(sum.count);
+                }
+            }
+        }
+        Ok(totals.iter().zip(&self.bounds).any(|(total, bound)| total > bound))
     }
 }

@@ -1,28 +1,33 @@
-//! Checking a lexicographic ranking.
+//! Checking a lexicographic ranking (Bradley, Manna and Sipma, CAV 2005).
 //!
-//! A configuration that takes a step is a least such one plus extra tokens. A level does not
-//! increase if it does not for the least one, and no extra token gains weight.
+//! The levels of a configuration are a tuple of natural numbers, so no run can decrease them for
+//! ever. A configuration that takes a step is a least such one plus extra tokens. So a level does
+//! not increase if it does not for the least one, and if no extra token gains weight.
+//!
+//! - `terminates`: every step decreases the tuple.
+//! - `eventually not`: every step inside the target does, and no run can end there.
+//! - `bounded`: no step increases the tuple, and the last level weighs every counter. On any run
+//!   the tuple settles, and then bounds each count. So by König's lemma finitely many are reached.
 
 use foldhash::HashMap;
 
-use super::demand::{self, Demand};
+use super::demand::Demand;
 use super::invariant::Set;
+use super::{weigh, weight};
 use crate::classic::Question;
-use crate::net::{
-    Config, Net, Pattern, Phase, Ranking, Route, Transition, find_move, weigh, weight,
-};
-use crate::{Goal, Meter, Refusal, require};
+use crate::net::{Config, Net, Pattern, Phase, Ranking, Route, Sum, Transition, find_move};
+use crate::{Goal, Limit, Meter, Place, Refusal, ensure, require};
 
 struct Checker<'a> {
     net: &'a Net,
-    sets: Vec<Set<'a>>,
+    invariants: Vec<Set<'a>>,
     phases: HashMap<&'a Config, &'a Phase>,
-    /// Whether each phase gives all variables a value, or the only one gives none.
-    unfolded: bool,
+    /// Whether each phase gives all variables a value. If not, the only one gives none.
+    has_values: bool,
     /// The counters that extra tokens can be in.
     spare: Vec<u32>,
     /// Whether a step may leave every level as it is.
-    lenient: bool,
+    may_stall: bool,
 }
 
 pub(super) fn confirm(
@@ -36,176 +41,149 @@ pub(super) fn confirm(
     if !inside.iter().any(|pattern| pattern.is_reached(&question.start.high)) {
         return Ok(());
     }
-    let sets = ranking.invariants.iter().map(|set| Set::inductive(net, question.start, set, meter));
-    let mut checker = Checker {
-        net,
-        sets: sets.collect::<Result<_, _>>()?,
-        phases: ranking.phases.iter().map(|phase| (&phase.values, phase)).collect(),
-        unfolded: ranking.phases.iter().any(|phase| phase.values.len() > 0),
-        spare: Vec::new(),
-        lenient: matches!(question.goal, Goal::Bounded),
-    };
-    require(checker.phases.len() == ranking.phases.len(), "a phase stands twice")?;
-    for counter in (0..net.width() as u32).filter(|&c| !checker.unfolded || net.owner(c).is_none())
-    {
-        if !checker.excludes(&Config(vec![(counter, 1)]), meter)? {
-            checker.spare.push(counter);
-        }
+    let checker = Checker::new(net, question, ranking, meter)?;
+    let mut goals = Vec::new();
+    for pattern in inside {
+        let least = Demand::to_match(&Config::default(), pattern).list(net, meter)?;
+        meter.hold(least.iter().map(|goal| 48 + goal.bytes()).sum())?;
+        goals.extend(least);
     }
-    let starts = net.completions(question.start.low.clone());
-    for start in starts.take(if checker.unfolded { usize::MAX } else { 1 }) {
-        checker.phase_of(&start)?;
-    }
+    let excluded = |config: &Config, meter: &mut dyn Meter| checker.excludes(config, meter);
     for phase in &ranking.phases {
-        checker.confirm_shape(phase, &ranking.phases[0])?;
-    }
-    for phase in &ranking.phases {
+        let has_value = |value: u32| Sum { counters: vec![value], count: 1 };
+        let values: Vec<Sum> = phase.values.counters().map(has_value).collect();
         for pattern in inside {
             if matches!(question.goal, Goal::EventuallyNot(_)) {
-                checker.confirm_progress(phase, pattern, meter)?;
+                let demand = Demand::to_match(&phase.values, pattern);
+                demand.for_each_least(net, &excluded, meter, &mut |least, meter| {
+                    confirm_progress(net, least, meter)
+                })?;
             }
-            for transition in &net.transitions {
-                checker.confirm_steps(phase, pattern, inside, transition, meter)?;
+            for (at, transition) in net.transitions.iter().enumerate() {
+                for goal in &goals {
+                    let mut demand = Demand::to_cover(net, transition, goal);
+                    demand.at_least.extend(values.iter().chain(&pattern.at_least));
+                    demand.for_each_least(net, &excluded, meter, &mut |least, meter| {
+                        let place = || format!("{} from {}", net.place(at), net.text(least));
+                        checker.confirm_step(phase, transition, least, meter).at(place)
+                    })?;
+                }
             }
         }
     }
     Ok(())
 }
 
-impl Checker<'_> {
-    fn excludes(&self, config: &Config, meter: &mut dyn Meter) -> Result<bool, Refusal> {
-        self.sets.iter().try_fold(false, |found, set| Ok(found || set.excludes(config, meter)?))
+/// Confirms that no run ends at or above `least`: it enables a transition without a zero test.
+fn confirm_progress(net: &Net, least: &Config, meter: &mut dyn Meter) -> Result<(), Refusal> {
+    let (enabled, tried) = net.enabled(least);
+    meter.spend(tried)?;
+    let is_monotone = |&at: &u32| net.transitions[at as usize].tests.at_most.is_empty();
+    ensure!(enabled.iter().any(is_monotone), "a run may end in {}", net.text(least));
+    Ok(())
+}
+
+impl<'a> Checker<'a> {
+    /// Confirms the invariants and the form of `ranking`, and that each start has a phase.
+    fn new(
+        net: &'a Net,
+        question: Question<'_, Net>,
+        ranking: &'a Ranking,
+        meter: &mut dyn Meter,
+    ) -> Result<Self, Refusal> {
+        let mut checker = Self {
+            net,
+            invariants: Vec::new(),
+            phases: ranking.phases.iter().map(|phase| (&phase.values, phase)).collect(),
+            has_values: ranking.phases.iter().any(|phase| !phase.values.is_empty()),
+            spare: Vec::new(),
+            may_stall: matches!(question.goal, Goal::Bounded),
+        };
+        require(checker.phases.len() == ranking.phases.len(), "a phase stands twice")?;
+        for (at, invariant) in ranking.invariants.iter().enumerate() {
+            let set = Set::inductive(net, question.start, invariant, meter);
+            checker.invariants.push(set.at(|| format!("invariant {at}"))?);
+        }
+        for counter in 0..net.width() as u32 {
+            let is_fixed = checker.has_values && net.owner(counter).is_some();
+            if !is_fixed && !checker.excludes(&Config::single(counter), meter)? {
+                checker.spare.push(counter);
+            }
+        }
+        let starts = net.completions(question.start.low.clone());
+        for start in starts.take(if checker.has_values { usize::MAX } else { 1 }) {
+            meter.spend(4 + start.len())?;
+            checker.phase_of(&start)?;
+        }
+        for (at, phase) in ranking.phases.iter().enumerate() {
+            meter.spend(checker.spare.len())?;
+            checker.confirm_form(phase, &ranking.phases[0]).at(|| format!("phase {at}"))?;
+        }
+        Ok(checker)
+    }
+
+    fn excludes(&self, config: &Config, meter: &mut dyn Meter) -> Result<bool, Limit> {
+        let mut sets = self.invariants.iter();
+        sets.try_fold(false, |found, set| Ok(found || set.excludes(config, meter)?))
     }
 
     fn phase_of(&self, config: &Config) -> Result<&Phase, Refusal> {
-        let values = if self.unfolded { self.net.valuation(config) } else { Config::default() };
-        self.phases.get(&values).copied().ok_or_else(|| Refusal::wrong("a phase is missing"))
+        let values = if self.has_values { self.net.valuation(config) } else { Config::default() };
+        let missing = || Refusal::Wrong(format!("{} has no phase", self.net.text(config)));
+        self.phases.get(&values).copied().ok_or_else(missing)
     }
 
-    fn confirm_shape(&self, phase: &Phase, first: &Phase) -> Result<(), Refusal> {
-        let Phase { values, levels } = phase;
-        let is_valuation = self.net.is_complete(values) && self.net.valuation(values) == *values;
-        require(!self.unfolded || is_valuation, "a phase is not a valuation")?;
-        require(levels.len() == first.levels.len(), "the phases have different levels")?;
-        require(levels.iter().all(|l| l.is_sorted_by(|a, b| a.0 < b.0)), "a level is not sorted")?;
-        // The levels settle on every run, and then the last one bounds each counter.
-        let is_weighed = |&counter: &u32| {
+    fn confirm_form(&self, Phase { values, levels }: &Phase, first: &Phase) -> Result<(), Refusal> {
+        let is_valuation = self.net.is_complete(values) && self.net.counts(values).is_empty();
+        require(!self.has_values || is_valuation, "it is not a valuation")?;
+        require(levels.len() == first.levels.len(), "it has another number of levels")?;
+        let are_sorted = levels.iter().all(|level| level.is_sorted_by(|(a, _), (b, _)| a < b));
+        require(are_sorted, "a level is not sorted")?;
+        let is_bounded = |&counter: &u32| {
             self.net.owner(counter).is_some()
-                || levels.last().is_some_and(|l| weight(l, counter) > 0)
+                || levels.last().is_some_and(|level| weight(level, counter) > 0)
         };
-        require(!self.lenient || self.spare.iter().all(is_weighed), "a counter has no weight")
+        require(!self.may_stall || self.spare.iter().all(is_bounded), "a counter has no weight")
     }
 
-    /// No run ends in `pattern`: each least configuration of it enables a monotone step.
-    fn confirm_progress(
-        &self,
-        phase: &Phase,
-        pattern: &Pattern,
-        meter: &mut dyn Meter,
-    ) -> Result<(), Refusal> {
-        let demand = demand::reaching(&phase.values, &pattern.at_least);
-        let excluded = |config: &Config, meter: &mut dyn Meter| self.excludes(config, meter);
-        demand::for_each_least(
-            self.net,
-            (&[], &[]),
-            demand,
-            &excluded,
-            meter,
-            &mut |least, meter| {
-                meter.spend(self.net.transitions.len())?;
-                let fires = |t: &Transition| t.tests.at_most.is_empty() && t.is_enabled(least);
-                require(self.net.transitions.iter().any(fires), "a run may end in the target")
-            },
-        )
-    }
-
-    /// The steps of `transition` from `pattern` into `inside` decrease the ranking.
-    fn confirm_steps(
-        &self,
-        phase: &Phase,
-        pattern: &Pattern,
-        inside: &[Pattern],
-        transition: &Transition,
-        meter: &mut dyn Meter,
-    ) -> Result<(), Refusal> {
-        let Transition { take, give, tests, .. } = transition;
-        let mut goals = Vec::new();
-        for after in inside {
-            let demand = demand::reaching(&Config::default(), &after.at_least);
-            demand::for_each_least(
-                self.net,
-                (&[], &[]),
-                demand,
-                &|_, _| Ok(false),
-                meter,
-                &mut |goal, meter| {
-                    goals.push(goal.minus(give));
-                    Ok(meter.afford(goals.len() * (48 + goal.bytes()))?)
-                },
-            )?;
-        }
-        let values = demand::sums_of(&phase.values);
-        for missing in goals {
-            let sums = values.iter().chain(&pattern.at_least).chain(&tests.at_least).collect();
-            demand::for_each_least(
-                self.net,
-                (self.net.moves(transition), &tests.at_most),
-                Demand { before: take.clone(), missing, sums, skip: 0 },
-                &|config, meter| self.excludes(config, meter),
-                meter,
-                &mut |least, meter| self.confirm_least(phase, transition, least, meter),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn routes<'t>(
-        &'t self,
-        phase: &Phase,
-        transition: &Transition,
-        from: u32,
-    ) -> Option<Vec<&'t Route>> {
-        let routes = &find_move(self.net.moves(transition), from)?.routes;
-        Some(routes.iter().filter(|route| !self.unfolded || route.is_open(&phase.values)).collect())
-    }
-
-    fn confirm_least(
+    /// Confirms that each step of `transition` from `least`, with any extra tokens, goes down.
+    fn confirm_step(
         &self,
         phase: &Phase,
         transition: &Transition,
         least: &Config,
         meter: &mut dyn Meter,
     ) -> Result<(), Refusal> {
-        debug_assert!(phase.values.leq(least));
+        let moves = self.net.moves(transition);
         let rest = least.minus(&transition.take);
-        // The values of the variables take lone routes, so any choice shows the next phase.
+        // The values of the variables take lone routes, so the next phase is certain.
         let mut values = transition.give.clone();
-        for counter in self.net.valuation(&rest).counters() {
-            match self.routes(phase, transition, counter) {
-                Some(routes) => {
-                    values = routes.iter().fold(values, |all, route| all.join(&route.to))
-                }
-                None => values.set(counter, 1),
+        for value in self.net.valuation(&rest).counters() {
+            match find_move(moves, value) {
+                Some(moved) => moved.routes[0].to.counters().for_each(|to| values.set(to, 1)),
+                None => values.set(value, 1),
             }
         }
-        let next = self.phase_of(&values)?;
-        for (old, new) in phase.levels.iter().zip(&next.levels) {
-            meter.spend(4 * self.spare.len())?;
-            let heaviest = |counter: u32| match self.routes(phase, transition, counter) {
-                Some(routes) => routes.iter().map(|route| weigh(new, &route.to)).max().unwrap_or(0),
-                None => weight(new, counter),
+        let may_be_open = |route: &&Route| !self.has_values || route.is_open(&phase.values);
+        for (old, new) in phase.levels.iter().zip(&self.phase_of(&values)?.levels) {
+            meter.spend(4 + self.spare.len())?;
+            // The most that one token of `counter` can weigh after the step.
+            let heaviest = |counter: u32| {
+                let Some(moved) = find_move(moves, counter) else { return weight(new, counter) };
+                let routes = moved.routes.iter().filter(may_be_open);
+                routes.map(|route| weigh(new, &route.to)).max().unwrap_or(0)
             };
-            let after =
-                rest.entries().iter().fold(weigh(new, &transition.give), |total, &(c, n)| {
-                    total.saturating_add(heaviest(c).saturating_mul(n.into()))
-                });
             let before = weigh(old, least);
+            let mut after = weigh(new, &transition.give);
+            for &(counter, count) in rest.entries() {
+                after = after.saturating_add(heaviest(counter).saturating_mul(count.into()));
+            }
             let gains = self.spare.iter().any(|&counter| heaviest(counter) > weight(old, counter));
-            require(!gains && after <= before, "a step increases the ranking")?;
+            require(!gains && after <= before, "it increases the ranking")?;
             if after < before {
                 return Ok(());
             }
         }
-        require(self.lenient, "a step does not decrease the ranking")
+        require(self.may_stall, "it does not decrease the ranking")
     }
 }

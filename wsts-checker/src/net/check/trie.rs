@@ -1,15 +1,17 @@
-//! The checker's own index of an upward-closed set.
+//! The checker's own index of an upward-closed set: a prefix tree of its minimal members.
 
 use crate::net::Config;
 
 #[derive(Default)]
 struct Node {
-    is_end: bool,
-    /// Counter, count and child, ascending.
-    children: Vec<(u32, u32, usize)>,
+    is_member: bool,
+    /// Each counter with a count, and the node that it leads to, ascending.
+    children: Vec<((u32, u32), usize)>,
 }
 
-pub(super) struct Trie(Vec<Node>);
+pub(super) struct Trie {
+    nodes: Vec<Node>,
+}
 
 impl Trie {
     pub fn new(basis: &[Config]) -> Self {
@@ -18,36 +20,36 @@ impl Trie {
         let mut nodes = vec![Node::default()];
         for config in sorted {
             let mut at = 0;
-            for &(counter, count) in config.entries() {
+            for &entry in config.entries() {
                 let fresh = nodes.len();
-                match nodes[at].children.last() {
-                    Some(&(c, n, child)) if (c, n) == (counter, count) => at = child,
+                at = match nodes[at].children.last() {
+                    Some(&(last, child)) if last == entry => child,
                     _ => {
-                        nodes[at].children.push((counter, count, fresh));
+                        nodes[at].children.push((entry, fresh));
                         nodes.push(Node::default());
-                        at = fresh;
+                        fresh
                     }
-                }
+                };
             }
-            nodes[at].is_end = true;
+            nodes[at].is_member = true;
         }
-        Self(nodes)
+        Self { nodes }
     }
 
-    /// Whether `config` covers a member. Adds the nodes that it visits to `work`.
+    /// Whether `config` covers a member. Adds what it looks at to `work`.
     pub fn has_below(&self, config: &Config, work: &mut usize) -> bool {
-        let (mut stack, mut next) = (Vec::new(), Some((0, config.entries())));
+        let mut stack = Vec::new();
+        let mut next = Some((0, config.entries()));
         while let Some((at, entries)) = next {
-            let Node { is_end, children } = &self.0[at];
-            if *is_end {
+            let Node { is_member, children } = &self.nodes[at];
+            if *is_member {
                 return true;
             }
-            *work += 1;
-            for (i, &(counter, count)) in entries.iter().enumerate().rev() {
-                let from = children.partition_point(|child| child.0 < counter);
-                let fitting =
-                    children[from..].iter().take_while(|c| c.0 == counter && c.1 <= count);
-                stack.extend(fitting.map(|child| (child.2, &entries[i + 1..])));
+            *work += 1 + entries.len() / 8;
+            for (used, &(counter, count)) in entries.iter().enumerate().rev() {
+                let from = children.partition_point(|&(entry, _)| entry < (counter, 0));
+                let fitting = children[from..].iter().take_while(|&&(e, _)| e <= (counter, count));
+                stack.extend(fitting.map(|&(_, child)| (child, &entries[used + 1..])));
             }
             next = stack.pop();
         }

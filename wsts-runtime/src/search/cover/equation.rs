@@ -58,7 +58,7 @@ impl Equation {
             for m in net.moves(transition) {
                 meter.spend(12 * m.routes.len())?;
                 for route in &m.routes {
-                    column(&Config(vec![(m.from, 1)]), &route.to, None, 0.5);
+                    column(&Config::single(m.from), &route.to, None, 0.5);
                 }
             }
         }
@@ -69,7 +69,7 @@ impl Equation {
             let row = (counters.len() + sums.len()) as u32;
             if *sums.entry(sum.counters.clone()).or_insert(row) == row {
                 for &counter in &sum.counters {
-                    column(&Config(vec![(counter, 1)]), &Config::default(), Some(row), 1e-3);
+                    column(&Config::single(counter), &Config::default(), Some(row), 1e-3);
                 }
             }
         }

@@ -90,7 +90,7 @@ impl<'a, G: Guide> Forward<'a, G> {
     fn conclude(&self) -> Result<Solved, Stop> {
         self.is_exhaustive.then_some(()).ok_or(Stop::GaveUp)?;
         let free = self.problem.reduced.free.iter().zip(0..).filter(|entry| *entry.0);
-        let free = Config(free.map(|(_, counter)| (counter, OMEGA)).collect());
+        let free = Config::collect(free.map(|(_, counter)| (counter, OMEGA)).collect())?;
         let tree = self.tree.read();
         let maximal = tree.nodes.iter().zip(&self.marks).filter(|(_, mark)| !mark.1);
         let ideals = maximal.map(|(node, _)| node.config.shift(&Config::default(), &free));

@@ -82,7 +82,7 @@ impl Analysis {
     /// Whether `transition` may fire. Tests are ignored, and a move may bring any number.
     fn fire(&mut self, net: &Net, transition: &Transition) -> bool {
         let Some(around) = self.around(&transition.take) else { return false };
-        let (mut moved, mut tokens) = (Set::default(), transition.give.0.clone());
+        let (mut moved, mut tokens) = (Set::default(), transition.give.entries().to_vec());
         for m in
             net.moves(transition).iter().filter(|m| self.marked.has(self.position[m.from as usize]))
         {

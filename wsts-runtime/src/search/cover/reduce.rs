@@ -203,7 +203,9 @@ impl Reduced {
                 let routes = moves.iter().flat_map(|m| m.routes.iter().map(move |r| (m.from, r)));
                 let mut ends: Vec<u32> = Vec::new();
                 for (from, route) in routes {
-                    ends.extend(route.to.0.iter().filter(|&&e| e != (from, 1)).map(|e| e.0));
+                    ends.extend(
+                        route.to.entries().iter().filter(|&&e| e != (from, 1)).map(|e| e.0),
+                    );
                 }
                 ends.sort_unstable();
                 ends.dedup();
@@ -212,7 +214,8 @@ impl Reduced {
             let inflows: Vec<_> = self.net.flows.iter().map(inflow).collect();
             let mut producers = vec![Vec::new(); self.net.width()];
             for (transition, at) in self.net.transitions.iter().zip(0..) {
-                let gains = transition.give.0.iter().filter(|e| e.1 > transition.take.get(e.0));
+                let gains =
+                    transition.give.entries().iter().filter(|e| e.1 > transition.take.get(e.0));
                 for counter in
                     gains.map(|e| e.0).chain(inflows[transition.flow as usize].iter().copied())
                 {

@@ -4,9 +4,10 @@ use super::equation::{Equation, disjoint};
 use super::reduce::Reduced;
 use crate::limits::{Meter, Stop};
 use crate::search::lp::{Column, Solution, integral};
+use crate::search::weighing::{weigh, weight};
 use wsts_checker::net::Config;
 use wsts_checker::net::Pattern;
-use wsts_checker::net::{Weighting, weigh, weight};
+use wsts_checker::net::Weighting;
 
 /// Weights stay below this, so that a product with a count fits 64 bits.
 const MAX_WEIGHT: u64 = 1 << 31;

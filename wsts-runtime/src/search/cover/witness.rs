@@ -45,11 +45,12 @@ pub(in crate::search) fn regress(
     let fired = &net.transitions[step.transition as usize];
     meter.spend(8 + plan.least.len())?;
     let mut missing = plan.least.minus(&fired.give);
-    let (mut tokens, mut routes, mut sums) = (fired.take.0.clone(), Vec::new(), Vec::new());
+    let (mut tokens, mut routes, mut sums) =
+        (fired.take.entries().to_vec(), Vec::new(), Vec::new());
     let traffic = crate::sort::sorted_by(net.traffic(before, step).collect(), |entry| {
-        (entry.3 == OMEGA).into()
+        (entry.count == OMEGA).into()
     });
-    for (from, at, route, count) in traffic {
+    for wsts_checker::net::Traffic { from, number: at, route, count } in traffic {
         let useful =
             route.to.entries().iter().map(|&(to, copies)| missing.get(to).div_ceil(copies));
         let used = useful.max().unwrap_or(0).min(count);
@@ -65,7 +66,7 @@ pub(in crate::search) fn regress(
             routes.extend(has_choice.then_some((from, at, used)));
         }
     }
-    tokens.extend(missing.0);
+    tokens.extend(missing.entries());
     let mut least = Config::collect(tokens)?;
     fired.tests.at_least.iter().chain(sums).try_for_each(|sum| fill(&mut least, sum, before))?;
     if !(may_skip && plan.least.leq(&least)) {

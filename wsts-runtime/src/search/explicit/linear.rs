@@ -12,7 +12,7 @@ impl Explorable for System {
     }
 
     fn guess_repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
-        self.repetition(first, steps)
+        self.repetition(first, steps, &mut wsts_checker::Unlimited).unwrap_or(Repetition::No)
     }
 
     fn effort(&self, _: &Config) -> usize {

@@ -2,6 +2,8 @@
 
 use wsts_checker::replay::{Repetition, Replayable};
 
+use wsts_checker::{Limit, Meter};
+
 use super::Explorable;
 use crate::{Overflow, System, WellStructured, Wqo};
 
@@ -29,12 +31,17 @@ impl<S: System> System for Monotone<'_, S> {
 }
 
 impl<S: WellStructured> Replayable for Monotone<'_, S> {
-    fn repetition(&self, first: &S::Config, steps: &[(S::Step, S::Config)]) -> Repetition {
-        match steps.last() {
+    fn repetition(
+        &self,
+        first: &S::Config,
+        steps: &[(S::Step, S::Config)],
+        _: &mut dyn Meter,
+    ) -> Result<Repetition, Limit> {
+        Ok(match steps.last() {
             Some((_, last)) if first.leq(last) && last.leq(first) => Repetition::Forever,
             Some((_, last)) if first.leq(last) => Repetition::Growing,
             _ => Repetition::No,
-        }
+        })
     }
 
     fn replay(&self, config: &S::Config, step: &S::Step) -> Option<S::Config> {
@@ -48,6 +55,6 @@ impl<S: WellStructured> Explorable for Monotone<'_, S> {
     }
 
     fn guess_repetition(&self, first: &S::Config, steps: &[(S::Step, S::Config)]) -> Repetition {
-        self.repetition(first, steps)
+        self.repetition(first, steps, &mut wsts_checker::Unlimited).unwrap_or(Repetition::No)
     }
 }

@@ -42,13 +42,13 @@ pub(super) fn search(
             }
         }
         for scale in [1, 4, 64] {
-            let plenty = Config(
+            let plenty = Config::collect(
                 inputs
                     .entries()
                     .iter()
                     .map(|&(c, n)| (c, n.saturating_mul(scale).min(1 << 30)))
                     .collect(),
-            );
+            )?;
             let rich = net.valuation(stem.last()).join(&duty.least).join(&plenty);
             let Some(found) = explore(&core, question, rich, share, meter)? else { continue };
             let (Ending::Loops(from) | Ending::Grows(from)) = found.ending else { continue };
@@ -126,7 +126,14 @@ fn attach(
         other => other,
     };
     run.steps.extend(tail.steps);
-    Ok(refutes(net, &run.initial, &run.steps, run.ending, &question.test(net))
-        .is_ok()
-        .then_some(run))
+    Ok(refutes(
+        net,
+        &run.initial,
+        &run.steps,
+        run.ending,
+        &question.test(net),
+        &mut meter.for_checking(),
+    )
+    .is_ok()
+    .then_some(run))
 }

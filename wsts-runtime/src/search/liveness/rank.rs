@@ -10,10 +10,11 @@ use crate::limits::{Meter, Stop};
 use crate::search::cover::{self, reduce};
 use crate::search::lp::{Column, Lp, Solution, integral};
 use crate::search::pre;
+use crate::search::weighing::{weigh, weight};
 use wsts_checker::Goal;
 use wsts_checker::classic::Question;
 use wsts_checker::net::Config;
-use wsts_checker::net::{Invariant, Phase, Ranking, Weighting, weigh, weight};
+use wsts_checker::net::{Invariant, Phase, Ranking, Weighting};
 use wsts_checker::net::{Net, Pattern, Route, Sum, find_move};
 use wsts_checker::split;
 
@@ -165,7 +166,7 @@ impl Search<'_> {
             |route: &&Route| !self.unfolded || route.is_open(&self.ranking.phases[phase].values);
         match find_move(self.net.moves(&self.net.transitions[transition as usize]), counter) {
             Some(m) => m.routes.iter().filter(is_open).map(|route| route.to.clone()).collect(),
-            None => vec![Config(vec![(counter, 1)])],
+            None => vec![Config::single(counter)],
         }
     }
 
@@ -264,7 +265,7 @@ impl Search<'_> {
         let (mut digits, mut results) = (vec![0; options.len()], Vec::new());
         loop {
             meter.spend(16)?;
-            let mut tokens = fired.give.0.clone();
+            let mut tokens = fired.give.entries().to_vec();
             for ((&(_, count), options), &digit) in rest.entries().iter().zip(&options).zip(&digits)
             {
                 for &(to, copies) in options[digit as usize].entries() {
@@ -295,7 +296,7 @@ impl Search<'_> {
             {
                 for counter in spare() {
                     meter.spend(8)?;
-                    let token = Config(vec![(counter, 1)]);
+                    let token = Config::single(counter);
                     let ways = self.destinations(duty.phase, duty.transition, counter).into_iter();
                     let ways = ways.filter(|to| duty.phase != duty.next || *to != token);
                     falls.extend(ways.map(|to| (duty.phase, token.clone(), duty.next, to)));
@@ -319,7 +320,7 @@ impl Search<'_> {
         for phase in (0..self.ranking.phases.len()).filter(|_| is_last) {
             for counter in spare().filter(|&counter| is_plain(counter)) {
                 program.require(
-                    (phase, &Config(vec![(counter, 1)])),
+                    (phase, &Config::single(counter)),
                     (phase, &Config::default()),
                     1.0,
                 );

@@ -97,7 +97,7 @@ impl Explorable for Timed {
     }
 
     fn guess_repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
-        self.repetition(first, steps)
+        self.repetition(first, steps, &mut wsts_checker::Unlimited).unwrap_or(Repetition::No)
     }
 }
 

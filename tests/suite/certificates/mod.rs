@@ -1,4 +1,8 @@
-//! Corrupt certificates are refused.
+//! Certificates keep their form, and corrupt ones are refused.
+
+mod digests;
+mod mutations;
+mod refusals;
 
 use std::collections::BTreeMap;
 
@@ -107,39 +111,5 @@ fn no_corruption_confirms_a_wrong_verdict_and_each_form_is_refused() {
     ];
     for form in runs.into_iter().chain(proofs) {
         assert!(refused.get(form).is_some_and(|&count| count > 0), "{form}: {refused:?}");
-    }
-}
-
-/// Forgeries that would show a false claim.
-#[test]
-fn forged_proofs_are_refused() {
-    let text = "net N { places A, B; { A } -> { B }; { B } -> { A: 2 }; init { A }; test never { B: 2 }; test terminates; test bounded; test eventually not {}; }";
-    let wsts_runtime::internal::AnyModel::Net(model) = &compile(text)[0] else {
-        panic!("a net is a net")
-    };
-    let excluding = |empty, weightings, basis| json!({ "proof": { "invariant": { "excluding": { "empty": empty, "weightings": weightings, "basis": basis } } } });
-    let ranking = |levels| json!({ "proof": { "ranking": { "invariants": [], "phases": [{ "values": [], "levels": levels }] } } });
-    let forgeries = [
-        excluding(json!([1]), json!([]), json!([])),
-        excluding(json!([]), json!([[[0, 1], [1, 1]]]), json!([])),
-        excluding(json!([]), json!([]), json!([[[1, 2]]])),
-        excluding(json!([]), json!([]), json!([[]])),
-        json!({ "proof": { "invariant": { "below": [[[0, 4_294_967_295u32], [1, 1]]] } } }),
-        json!({ "proof": { "ranking": { "invariants": [], "phases": [] } } }),
-        json!({ "finite": [[[0, 1]], [[1, 1]]] }),
-        ranking(json!([[[0, 1]], [[1, 1]]])),
-        ranking(json!([[[0, 2], [1, 1]]])),
-    ];
-    for (property, forgery) in model
-        .properties
-        .iter()
-        .flat_map(|property| forgeries.iter().map(move |forgery| (property, forgery)))
-    {
-        let certificate = serde_json::from_value(forgery.clone()).unwrap();
-        assert!(
-            property.confirm(&model.system, certificate, &mut Meter::new(&limits())).is_err(),
-            "{} {forgery}",
-            property.name
-        );
     }
 }
