@@ -77,6 +77,9 @@ pub struct Reading {
     /// A claim of the language to decide in place of the file's own, as `terminates`
     #[arg(long, conflicts_with = "target")]
     pub claim: Option<String>,
+    /// A Model Checking Contest file, whose properties are decided in place of the file's own
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["target", "claim"])]
+    pub properties: Option<PathBuf>,
     /// For .tts, the initial state, as `shared|bounded/unbounded`, `single` or `unbounded` [default: 0/0]
     #[arg(long)]
     pub initial: Option<String>,

@@ -56,6 +56,18 @@ impl Import {
         }
     }
 
+    /// The steps.
+    #[must_use]
+    pub fn net(&self) -> &Net {
+        &self.net
+    }
+
+    /// Where the runs begin.
+    #[must_use]
+    pub fn start(&self) -> &Start {
+        &self.start
+    }
+
     /// Whether there is a target, or a claim in its place.
     #[must_use]
     pub fn has_target(&self) -> bool {

@@ -6,6 +6,7 @@
 //!
 //! This crate serves the others of its workspace, and may change in any release.
 
+pub mod contest;
 mod format;
 mod import;
 pub mod lola;

@@ -42,6 +42,8 @@ pub struct SavedQuestion {
     pub target: Option<String>,
     pub initial: Option<String>,
     pub claim: Option<String>,
+    /// The text of the file. It is too long to be shown among the flags.
+    pub properties: Option<String>,
 }
 
 impl SavedQuestion {
@@ -92,10 +94,13 @@ impl<W: Write> Write for Hashed<W> {
 impl<W: Write> ContentsWriter<W> {
     fn new(out: W, question: &SavedQuestion) -> io::Result<Self> {
         let mut out = BufWriter::new(Hashed { out, hash: Sha256::new() });
-        let SavedQuestion { target, initial, claim } = question;
+        let SavedQuestion { target, initial, claim, properties } = question;
         write!(out, r#"{{"target":{},"initial":{},"#, json!(target), json!(initial))?;
         if let Some(claim) = claim {
             write!(out, r#""claim":{},"#, json!(claim))?;
+        }
+        if let Some(properties) = properties {
+            write!(out, r#""properties":{},"#, json!(properties))?;
         }
         out.write_all(br#""entries":["#)?;
         Ok(Self { out, is_empty: true })
@@ -191,14 +196,15 @@ struct Contents {
     target: Option<String>,
     initial: Option<String>,
     claim: Option<String>,
+    properties: Option<String>,
     entries: Vec<Entry>,
 }
 
 impl Certificate {
     pub fn read(path: &Path) -> Result<Self, Failure> {
         let Envelope { checksum, contents, .. } = Self::parse(path)?;
-        let Contents { target, initial, claim, entries } = contents;
-        let question = SavedQuestion { target, initial, claim };
+        let Contents { target, initial, claim, properties, entries } = contents;
+        let question = SavedQuestion { target, initial, claim, properties };
         let actual = ContentsWriter::new(io::sink(), &question).and_then(|mut writer| {
             entries.iter().try_for_each(|entry| writer.add(entry))?;
             writer.finish()

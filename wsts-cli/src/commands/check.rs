@@ -13,7 +13,7 @@ use super::{no_results, run_json};
 use crate::Status;
 use crate::arguments::Check;
 use crate::certificate::{self, Entry, Saved, SavedQuestion, digest};
-use crate::input::{Input, Loaded, Request, files_named, files_read};
+use crate::input::{Input, Loaded, Request, Unsupported, files_named, files_read};
 use crate::limits::{Allowance, Supervisor};
 use crate::output::{Destination, Failure, indented, json_line, note, print, result_line, warn};
 use crate::signals::is_interrupted;
@@ -88,19 +88,21 @@ impl<'a> Checker<'a> {
         let read =
             input.and_then(|input| Ok((input.load(&self.request, &self.supervisor)?, input)));
         self.destinations().try_for_each(|output| output.spare(&files_read()[known..]))?;
-        let (Loaded { models, unread }, input) = match read {
+        let (Loaded { models, unread, unsupported }, input) = match read {
             Ok(read) => read,
             Err(failure) => return self.no_results(path, failure),
         };
         self.has_read = true;
         self.unpaid = Some(input.arrived);
         let is_bare = |model: &AnyModel| with_model!(model, model => model.properties.is_empty());
-        if unread.is_empty() && models.iter().all(is_bare) {
+        if unread.is_empty() && unsupported.is_empty() && models.iter().all(is_bare) {
             warn(&format!("{} has no property to check", input.name));
         }
+        let mut unsupported = unsupported.as_slice();
         for model in models {
-            with_model!(model, model => self.model(&input, Arc::new(model)))?;
+            with_model!(model, model => self.model(&input, Arc::new(model), &mut unsupported))?;
         }
+        unsupported.iter().try_for_each(|property| self.unsupported(&input, property))?;
         unread.into_iter().try_for_each(|call| self.no_results(path, call))
     }
 
@@ -110,13 +112,39 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    fn unsupported(&mut self, input: &Input, property: &Unsupported) -> Result<(), Failure> {
+        let Unsupported { model, name, reason, .. } = property;
+        let title = input.title(model, name);
+        self.report.append(Report::of_unread(&title, reason));
+        self.status = self.status.max(Status::Unknown);
+        print(&if self.style.is_json {
+            json_line(&json!({
+                "file": input.name,
+                "model": model,
+                "property": name,
+                "verdict": "unknown",
+                "reason": reason,
+            }))
+        } else {
+            result_line(Status::Unknown, "unknown ", &format!("{title} ({reason})"))
+        })
+    }
+
+    /// Checks each property, and reports those of `unsupported` that stand between them.
     fn model<K: Saved>(
         &mut self,
         input: &Arc<Input>,
         model: Arc<Compiled<K>>,
+        unsupported: &mut &[Unsupported],
     ) -> Result<(), Failure> {
         let mut answers = Vec::new();
         for number in 0..model.properties.len() {
+            while let [next, rest @ ..] = *unsupported
+                && next.position == number
+            {
+                self.unsupported(input, next)?;
+                *unsupported = rest;
+            }
             let job = Arc::new(Job {
                 input: input.clone(),
                 model: model.clone(),

@@ -17,7 +17,7 @@ use super::no_results;
 use crate::Status;
 use crate::arguments::Verify;
 use crate::certificate::{Certificate, Entry, Saved, SavedQuestion, digest};
-use crate::input::{Input, Loaded, Request};
+use crate::input::{Input, Loaded, Request, Unsupported};
 use crate::limits::{Allowance, Supervisor};
 use crate::output::{Failure, json_line, print, result_line};
 
@@ -84,6 +84,7 @@ struct Subject {
 struct File {
     subjects: Vec<Subject>,
     unread: Vec<Failure>,
+    unsupported: Vec<Unsupported>,
 }
 
 impl File {
@@ -92,14 +93,14 @@ impl File {
         request: &Request,
         supervisor: &Supervisor,
     ) -> Result<Self, Failure> {
-        let Loaded { models, unread } = input.load(request, supervisor)?;
+        let Loaded { models, unread, unsupported } = input.load(request, supervisor)?;
         let job = move |_: &Allowance| {
             let each = |model: Arc<AnyModel>| with_model!(&*model, own => subjects(&model, own));
             models.into_iter().map(Arc::new).flat_map(each).collect()
         };
         let subjects = supervisor.run(&input.name, supervisor.time_left(input.arrived), job);
         let subjects = subjects.map_err(|reason| Failure::stopped(&input.path, "read", &reason))?;
-        Ok(Self { subjects, unread })
+        Ok(Self { subjects, unread, unsupported })
     }
 
     fn digests(&self) -> BTreeSet<&str> {
@@ -200,6 +201,9 @@ impl Verifier {
                 let judgement = Judgement::Refused("this file has no such property".into());
                 status = status.max(self.say(&entry.model, &entry.property, &judgement)?);
             }
+        }
+        for Unsupported { model, name, reason, .. } in file.unsupported {
+            status = status.max(self.say(&model, &name, &Judgement::Unknown(reason))?);
         }
         for call in file.unread {
             status = status.max(no_results(&self.input.path, call, self.is_json)?);

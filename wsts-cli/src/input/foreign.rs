@@ -6,13 +6,13 @@ use wsts_runtime::internal::AnyModel;
 
 use super::question::Target;
 use super::select::missing;
-use super::{Input, Request, read_text};
+use super::{Input, Loaded, Request, read_text};
 use crate::arguments::Format;
 use crate::output::{Failure, Origin, warn};
 
 impl Input {
     /// The one model of the file, named after it.
-    pub(super) fn import(&self, request: &Request) -> Result<AnyModel, Failure> {
+    pub(super) fn import(&self, request: &Request) -> Result<Loaded, Failure> {
         let origin = self.origin();
         let import = match self.format {
             Format::Tts => Ok(self.threads(request)?),
@@ -43,16 +43,22 @@ impl Input {
             let counts = counts(&import, text)?;
             import.set_counts(counts).map_err(|cause| Failure::of(&self.path, cause))?;
         }
+        let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        if let Some(file) = &question.properties {
+            return self.ask_import(&import, &name, file.origin(), request);
+        }
         if request.needs_target && !import.has_target() {
             let example = match self.format {
                 Format::Tts => "`--target '1|2,2'`, or put it in a .prop file beside this one",
-                _ => "`--target '{ place: 2 }'`",
+                _ => {
+                    "`--target '{ place: 2 }'`, or ask whether the net can deadlock with \
+                     `--claim 'never stuck'`, or give a contest file with `--properties`"
+                }
             };
             let cause = format!("there is no target: give one, as in {example}");
             return Err(Failure::of(&self.path, cause));
         }
-        let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(AnyModel::Net(import.into_model(&name)))
+        Ok(Loaded { models: vec![AnyModel::Net(import.into_model(&name))], ..Loaded::default() })
     }
 
     /// A `.tts` file, whose target and initial state are in BFC's syntax.
@@ -83,7 +89,7 @@ impl Input {
             }
             // It must be meant as a file, and reading it tells what is wrong.
             Some(target) => Some(target.text.clone().into()),
-            None if request.question.claim.is_some() => None,
+            None if request.question.replaces_properties() => None,
             None => tts::target_file(&self.path),
         };
         let Some(path) = path else { return Ok(None) };

@@ -3,6 +3,7 @@
 //! [`Input`] is a file as text. `native` compiles the language and `foreign` reads the other
 //! formats, each with the [`Question`] of the flags. `select` keeps what was asked for.
 
+mod contest;
 mod foreign;
 mod format;
 mod native;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+pub use contest::Unsupported;
 pub use format::{by_extension, has_model_extension, looks_like_model};
 pub use question::Question;
 pub use select::{Loaded, Request};
@@ -33,7 +35,7 @@ pub fn files_read() -> Vec<PathBuf> {
 pub fn files_named(files: &[PathBuf], reading: &Reading) -> Vec<PathBuf> {
     let beside = files.iter().filter_map(|file| wsts_formats::tts::target_file(file));
     let target = reading.target.iter().map(PathBuf::from).filter(|path| path.exists());
-    files.iter().cloned().chain(beside).chain(target).collect()
+    files.iter().cloned().chain(beside).chain(target).chain(reading.properties.clone()).collect()
 }
 
 /// The text of a file, or for `-` of standard input.

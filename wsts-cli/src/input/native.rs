@@ -46,9 +46,10 @@ impl Input {
         let mut pending = self.compile_own(request, allowance, &mut loaded)?;
         while let Some(file) = pending.pop() {
             if !file.is_native() {
-                loaded
-                    .models
-                    .push(file.import(&Request { needs_target: false, ..request.clone() })?);
+                let mut request = Request { needs_target: false, ..request.clone() };
+                // They are asked once it is known which model is meant.
+                request.question.properties = None;
+                loaded.models.extend(file.import(&request)?.models);
             } else if seen.insert(file.path.canonicalize().unwrap_or_default()) {
                 pending.extend(file.compile_own(request, allowance, &mut loaded)?);
             }

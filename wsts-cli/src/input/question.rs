@@ -7,14 +7,16 @@ use crate::arguments::Reading;
 use crate::certificate::SavedQuestion;
 use crate::output::{Failure, Origin};
 
-/// `--target`, `--claim` and `--initial`.
+/// `--target`, `--claim`, `--properties` and `--initial`.
 #[derive(Clone, Default)]
 pub struct Question {
     pub(super) target: Option<Target>,
     pub(super) claim: Option<String>,
+    pub(super) properties: Option<Target>,
     pub(super) initial: Option<String>,
 }
 
+/// The text of `--target` or `--properties`.
 #[derive(Clone)]
 pub(super) struct Target {
     pub text: String,
@@ -75,6 +77,7 @@ impl Question {
         Ok(Self {
             target: reading.target.as_deref().map(Target::of_flag).transpose()?,
             claim: reading.claim.clone(),
+            properties: reading.properties.as_deref().map(Target::read).transpose()?,
             initial: reading.initial.clone(),
         })
     }
@@ -85,16 +88,21 @@ impl Question {
             let target = saved.target.as_deref().map(|text| Target::of_certificate(text, folders));
             self.target = target.transpose()?;
             self.claim.clone_from(&saved.claim);
+            let file = Some("the certificate's properties".into());
+            self.properties = saved.properties.clone().map(|text| Target { text, file });
         }
         self.initial = self.initial.or_else(|| saved.initial.clone());
         if self.target.is_some() && self.claim.is_some() {
             return Err(Failure::new("the certificate has both a target and a claim"));
         }
+        if self.properties.is_some() && (self.target.is_some() || self.claim.is_some()) {
+            return Err(Failure::new("the certificate has both properties and another question"));
+        }
         Ok(self)
     }
 
     pub fn replaces_properties(&self) -> bool {
-        self.target.is_some() || self.claim.is_some()
+        self.target.is_some() || self.claim.is_some() || self.properties.is_some()
     }
 
     /// The question as text that stands by itself. See [`Request::is_as_released`].
@@ -105,6 +113,7 @@ impl Question {
             target: self.target.as_ref().map(|target| target.content(is_as_released)),
             initial: self.initial.clone(),
             claim: self.claim.clone(),
+            properties: self.properties.as_ref().map(|file| file.text.clone()),
         }
     }
 }

@@ -6,7 +6,7 @@ use wsts_compiler::nearest;
 use wsts_runtime::internal::AnyModel;
 use wsts_runtime::with_model;
 
-use super::{Input, Question};
+use super::{Input, Question, Unsupported};
 use crate::arguments::{Format, Reading};
 use crate::limits::{Allowance, Supervisor};
 use crate::output::Failure;
@@ -45,6 +45,8 @@ pub struct Loaded {
     pub models: Vec<AnyModel>,
     /// The calls in a Rust file that may make a model which was asked for, and were not read.
     pub unread: Vec<Failure>,
+    /// The properties of `--properties` that are not among those of the models.
+    pub unsupported: Vec<Unsupported>,
 }
 
 impl Loaded {
@@ -87,10 +89,12 @@ impl Input {
         if request.question.initial.is_some() && self.format != Format::Tts {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
-        let Loaded { mut models, unread } = if self.is_native() {
-            self.compile(request, allowance)?
-        } else {
-            Loaded { models: vec![self.import(request)?], unread: Vec::new() }
+        let Loaded { mut models, unread, mut unsupported } = match &request.question.properties {
+            _ if !self.is_native() => self.import(request)?,
+            None => self.compile(request, allowance)?,
+            Some(file) => {
+                self.ask_compiled(self.compile(request, allowance)?, file.origin(), request)?
+            }
         };
         // What is asked for may be in a call that was not read.
         let is_complete = unread.is_empty();
@@ -104,7 +108,8 @@ impl Input {
             models.retain(|model| name(model) == wanted);
         }
         if let Some(wanted) = &request.property {
-            if is_complete {
+            unsupported.retain(|each| each.name == *wanted);
+            if is_complete && unsupported.is_empty() {
                 self.require("property", wanted, models.iter().flat_map(properties).collect())?;
             }
             models.retain(|model| properties(model).contains(&wanted.as_str()));
@@ -112,7 +117,7 @@ impl Input {
                 with_model!(model, model => model.properties.retain(|each| each.name == *wanted));
             }
         }
-        Ok(Loaded { models, unread })
+        Ok(Loaded { models, unread, unsupported })
     }
 
     fn require(&self, what: &str, wanted: &str, known: Vec<&str>) -> Result<(), Failure> {

@@ -4,6 +4,7 @@ mod browser;
 mod certificates;
 mod commands;
 mod compatibility;
+mod contest;
 mod formats;
 mod limits;
 mod manual;

@@ -1,5 +1,6 @@
 //! What each reader makes of good files, odd files and bad files.
 
+mod contest;
 mod lola;
 mod mutations;
 mod pnml;

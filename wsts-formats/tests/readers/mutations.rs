@@ -38,6 +38,38 @@ fn read(format: Format, text: &str) -> Result<Import, Problem> {
     Ok(import)
 }
 
+fn damaged(original: &str, random: &mut Random) -> Vec<u8> {
+    let mut pieces: Vec<_> = original.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+    for _ in 0..=random.below(3) {
+        let at = random.below(pieces.len());
+        let other = pieces[random.below(pieces.len())];
+        pieces[at] = ["", other, EXTRA[random.below(EXTRA.len())]][random.below(3)];
+    }
+    let mut bytes = pieces.concat().into_bytes();
+    match (random.below(8), random.below(bytes.len())) {
+        (0, at) => bytes.truncate(at),
+        (1, at) => bytes[at] = random.below(256) as u8,
+        _ => {}
+    }
+    bytes
+}
+
+#[test]
+fn mutations_of_contest_files_never_panic() {
+    let mut random = Random(3);
+    let mut accepted = 0;
+    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(3_000, |rounds| rounds.parse().unwrap());
+    let sample = crate::contest::sample();
+    for _ in 0..rounds {
+        let Ok(text) = decode(damaged(&sample, &mut random)) else { continue };
+        match crate::contest::verdicts(&text) {
+            Ok(_) => accepted += 1,
+            Err(problem) => assert!(text.get(problem.range).is_some(), "{text}"),
+        }
+    }
+    assert!(accepted > rounds / 400, "{accepted}");
+}
+
 #[test]
 fn mutations_never_panic() {
     let mut random = Random(2);
@@ -45,19 +77,7 @@ fn mutations_never_panic() {
     let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(18_000, |rounds| rounds.parse().unwrap());
     for sample in (0..SAMPLES.len()).cycle().take(rounds) {
         let (format, original) = SAMPLES[sample];
-        let mut pieces: Vec<_> = original.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
-        for _ in 0..=random.below(3) {
-            let at = random.below(pieces.len());
-            let other = pieces[random.below(pieces.len())];
-            pieces[at] = ["", other, EXTRA[random.below(EXTRA.len())]][random.below(3)];
-        }
-        let mut bytes = pieces.concat().into_bytes();
-        match (random.below(8), random.below(bytes.len())) {
-            (0, at) => bytes.truncate(at),
-            (1, at) => bytes[at] = random.below(256) as u8,
-            _ => {}
-        }
-        let Ok(text) = decode(bytes) else { continue };
+        let Ok(text) = decode(damaged(original, &mut random)) else { continue };
         let model = match read(format, &text) {
             Ok(import) => import.into_model("fuzz"),
             Err(problem) => {
