@@ -1,13 +1,16 @@
 //! `wsts bound` prints the complexity of coverability for each model.
 
 use wsts_runtime::complexity::Bound;
-use wsts_runtime::internal::{Compiled, Kind};
+use wsts_runtime::internal::{Compiled, Kind, ModelRef};
 use wsts_runtime::with_model;
 
 use super::Task;
 use crate::Status;
 use crate::arguments::One;
 use crate::output::{Failure, clean, indented, print};
+
+const NOT_MONOTONE: &str = "no bound: it compares counts, so more processes can disable a step, \
+    and the bounds are for well-structured systems only";
 
 pub fn run(arguments: &One) -> Result<Status, Failure> {
     let (task, loaded) = Task::load(arguments)?;
@@ -18,5 +21,9 @@ pub fn run(arguments: &One) -> Result<Status, Failure> {
 }
 
 fn describe<K: Kind>(model: &Compiled<K>) -> String {
-    format!("{}\n{}", clean(&model.name), indented(&Bound::of_compiled(model).to_string()))
+    let text = match K::classify(model) {
+        ModelRef::Linear(_) => NOT_MONOTONE.into(),
+        _ => Bound::of_compiled(model).to_string(),
+    };
+    format!("{}\n{}", clean(&model.name), indented(&text))
 }

@@ -25,9 +25,8 @@ pub fn run(Convert { input, output, to }: &Convert) -> Result<Status, Failure> {
     let destination = Destination::guarding(output.as_deref(), &Task::files(input), is_precious)?;
     let refuse = |cause: String| Failure::of(&input.file, format!("cannot be converted: {cause}"));
     let (task, loaded) = Task::load(input)?;
-    let AnyModel::Net(mut model) = loaded.into_model(&task.input)? else {
-        return Err(refuse("the formats have no channels and no ages".into()));
-    };
+    let mut model =
+        as_net(loaded.into_model(&task.input)?).map_err(|cause| refuse(cause.into()))?;
     let declared = model.properties.len();
     if input.reading.property.is_none() && input.reading.claim.is_none() {
         model.properties.retain(|property| matches!(property.claim, Claim::Never(_)));
@@ -46,6 +45,19 @@ pub fn run(Convert { input, output, to }: &Convert) -> Result<Status, Failure> {
         note(&format!("PNML has no target; check the net with --target '{target}'"));
     }
     Ok(Status::Success)
+}
+
+fn as_net(model: AnyModel) -> Result<Compiled<Net>, &'static str> {
+    match model {
+        AnyModel::Net(net) => Ok(net),
+        AnyModel::Channels(_) | AnyModel::Timed(_) => {
+            Err("the formats have no channels and no ages")
+        }
+        AnyModel::Linear(_) => {
+            Err("it counts with parameters, `nat` variables or comparisons of sums, \
+             and the formats have only tokens and lower bounds on them")
+        }
+    }
 }
 
 struct Written {

@@ -45,14 +45,16 @@ pub(super) fn dot(text: &str) -> String {
 /// at its start have meanings, and any line with `direction LR` in it is taken for that statement.
 pub(super) fn mermaid(text: &str) -> String {
     let mut out = String::new();
+    let mut follows_blank = true;
     for c in harmless(if text.is_empty() { " " } else { text }) {
         let is_plain = match c {
-            ' ' => !(out.is_empty() || out.ends_with(' ') || out.ends_with("direction")),
+            ' ' => !(follows_blank || out.ends_with("direction")),
             ',' | '!' | '?' => true,
             // Mermaid marks its own escapes with these two.
             'ﬂ' | '¶' => false,
             _ => !c.is_ascii_punctuation() && !c.is_whitespace() && c != '\u{FEFF}',
         };
+        follows_blank = c == ' ';
         if is_plain {
             out.push(c);
         } else {
