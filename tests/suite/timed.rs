@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use wsts::{Age, Outcome};
-use wsts_runtime::internal::{AnyModel, Random};
+use wsts_runtime::internal::timed::{Config, Timed};
+use wsts_runtime::internal::{AnyModel, Checkable, Compiled, Random, Search, Show, Survey};
 
 use crate::{compile, limits};
 
@@ -171,5 +172,249 @@ fn many_tokens_stay_within_the_limits() {
     let text = "timed net T { places P; { P(_ == 0) } -> { P, P }; init { P }; test never { P: 2000 }; }
         timed net U { places P, Q; { Q } -> { P(_ < 1000): 2 }; { P(_ == 1000) } -> { Q }; init { Q, P: 5000 }; test terminates; }";
     let found = crate::outcomes(text, &limits().work(500_000));
-    assert!(found.iter().all(|entry| entry.1 == Outcome::Unknown(wsts::Reason::Work)), "{found:?}");
+    let outcomes: Vec<_> = found.into_iter().map(|(_, outcome)| outcome).collect();
+    assert_eq!(outcomes, [Outcome::Unknown(wsts::Reason::Work), Outcome::Violated]);
+}
+
+fn net(text: &str) -> Compiled<Timed> {
+    let AnyModel::Timed(model) = compile(text).remove(0) else { panic!("it is timed") };
+    model
+}
+
+/// A lease that is granted again after `expiry`, and that its holder trusts for `trust`.
+fn lease(expiry: u32, trust: u32) -> Compiled<Timed> {
+    net(&format!(
+        "timed net Lease {{ places Client, Free, Granted, Holder, Bad;
+            grant: {{ Client, Free }} -> {{ Granted, Holder }};
+            expire: {{ Granted(_ > {expiry}) }} -> {{ Free }};
+            give_up: {{ Holder(_ >= {trust}) }} -> {{ Client }};
+            observe: {{ Holder(_ < {trust}): 2 }} -> {{ Bad }};
+            init {{ Client: 1.., Free }};
+            test never {{ Bad }};
+            test terminates from {{ Client: 2, Free }};
+            test bounded from {{ Client: 3, Free }};
+            test eventually not {{ Client }} from {{ Client: 2, Free }}; }}"
+    ))
+}
+
+#[test]
+fn work_does_not_grow_with_the_constants() {
+    let answers = |model: Compiled<Timed>| -> Vec<_> {
+        let answers = model.properties.iter().map(|it| it.check(&model.system, &limits()));
+        answers.map(|answer| (answer.outcome, answer.work)).collect()
+    };
+    let safe = answers(lease(3, 2));
+    assert_eq!(safe, answers(lease(997, 983)));
+    let broken = answers(lease(2, 3));
+    assert_eq!(broken[0], answers(lease(983, 997))[0]);
+    assert_eq!([&safe[0].0, &broken[0].0], [&Outcome::Holds, &Outcome::Violated]);
+}
+
+#[test]
+fn a_loop_need_not_wait_for_idle_tokens_to_grow_old() {
+    let model = net(
+        "timed net T { places Tick, Idle, Kept, Out; { Tick(_ == 1), Kept(x) } -> { Tick, Kept(x), Out };
+            { Idle(_ == 1000), Kept(_ == 999) } -> {}; { Tick(_ == 1000) } -> {};
+            init { Tick: 2, Idle, Kept }; test terminates; test bounded; }",
+    );
+    for property in &model.properties {
+        let answer = property.check(&model.system, &limits());
+        assert_eq!(answer.outcome, Outcome::Violated);
+        assert!(answer.run.unwrap().steps.len() <= 2);
+    }
+}
+
+#[test]
+fn a_survey_of_a_loop_ends() {
+    let survey = |rules: &str| {
+        let model = net(&format!("timed net T {{ places A, B, C; {rules} init {{ A, C }}; }}"));
+        let initial = model.system.starts(model.init.as_ref().unwrap()).next().unwrap();
+        match model.system.survey(&initial, &limits()).unwrap() {
+            Survey::Infinite(_) => None,
+            Survey::Finite { markings, dead_ends, longest, .. } => {
+                Some((markings.len(), dead_ends, longest.unwrap()))
+            }
+        }
+    };
+    assert_eq!(survey("{ A(_ > 900) } -> { B }; { B(_ < 7) } -> { A };"), Some((2, 1, None)));
+    assert_eq!(survey("{ A(x > 9) } -> { B(x) }; { B(_ < 7) } -> { A };"), Some((2, 1, Some(1))));
+    assert_eq!(survey("{ A(_ > 900) } -> { A, B };"), None);
+}
+
+#[test]
+fn an_invariant_is_shown_and_tells_configurations_apart() {
+    let model = lease(1000, 901);
+    let property = &model.properties[0];
+    let answer = property.check(&model.system, &limits());
+    let (_, lines) = answer.explain(&model.system, &property.start).unwrap();
+    let line = "no run covers { Granted(a), Holder(b), Client } where a > 99, b < 901, a - b > 99";
+    assert!(lines.iter().any(|it| it == line), "{lines:#?}");
+    let allows = |granted: u32| {
+        let tokens = vec![(0, Age::ZERO), (2, granted.into()), (3, Age::new(1, 2).unwrap())];
+        let config = Config { tokens, values: Default::default() };
+        model.system.allows(&property.start, answer.certificate.as_ref().unwrap(), &config)
+    };
+    assert_eq!([allows(99), allows(100)], [true, false]);
+}
+
+#[cfg(feature = "serde")]
+mod forgery {
+    use serde_json::{Value, json};
+    use wsts_runtime::internal::timed::{Arc, Interval, Timed};
+    use wsts_runtime::internal::{Meter, Random};
+
+    use super::{Compiled, arc, net};
+    use crate::channels::forgery::{forge, refusal};
+
+    #[test]
+    fn no_mutation_shows_a_false_claim() {
+        let mut random = Random(19);
+        let mut refused = 0;
+        for _ in 0..70 {
+            // Siblings differ only in their intervals, so that their proofs nearly fit.
+            let places: Vec<[usize; 4]> =
+                (0..4).map(|_| [(); 4].map(|()| random.below(3))).collect();
+            let mut sibling = || {
+                let mut ages = |name| arc(&mut random, name).1[2..].to_owned();
+                let rule = |[a, b, c, d]: &[usize; 4]| {
+                    format!("{{ P{a}{}, P{b}{} }} -> {{ P{c}(x), P{d} }};", ages("x"), ages("y"))
+                };
+                net(&format!(
+                    "timed net T {{ places P0, P1, P2; {} init {{ P0: 2, P1 }};
+                     test never {{ P2: 2 }}; test never {{ P1, P2 }} from {{ P0: .. }}; test terminates;
+                     test eventually not {{ P0 }}; }}",
+                    places.iter().map(rule).collect::<String>()
+                ))
+            };
+            let [one, other] = [sibling(), sibling()];
+            refused += forge(&one, &other, &mut random) + forge(&other, &one, &mut random);
+        }
+        assert!(refused > 1000, "{refused}");
+    }
+
+    #[test]
+    fn saved_proofs_over_regions_show_their_own_claims_only() {
+        let text = crate::read("wsts-cli/tests/saved/regions.wsts");
+        let saved: Value =
+            serde_json::from_str(&crate::read("wsts-cli/tests/saved/regions.json")).unwrap();
+        let outcomes = |text: &str| -> Vec<_> {
+            let (lease, drift) = text.split_at(text.find("timed net Drift").unwrap());
+            let models = [net(lease), net(drift)];
+            let properties =
+                models.iter().flat_map(|model| model.properties.iter().map(move |it| (model, it)));
+            let entries = properties.zip(saved["contents"]["entries"].as_array().unwrap());
+            let outcomes = entries.map(|((model, property), entry)| {
+                let certificate = serde_json::from_value(entry["evidence"].clone()).unwrap();
+                let answer =
+                    property.confirm(&model.system, certificate, &mut Meter::new(&crate::limits()));
+                answer.map_or("refused", |answer| answer.outcome.as_str())
+            });
+            outcomes.collect()
+        };
+        assert_eq!(outcomes(&text), ["holds", "violated", "holds", "holds"]);
+        let wider = text.replace("Holder(_ < 1)", "Holder(_ < 3)").replace("A(_ > 2)", "A(_ > 1)");
+        assert_eq!(outcomes(&wider), ["refused", "violated", "refused", "holds"]);
+    }
+
+    const LATE: &str = "timed net T { places A, B, C;
+        go: { A(_ > 1) } -> { B }; back: { B } -> { A }; init { A };
+        test never { B }; test terminates; test eventually not { A | C }; test bounded from { A: .. }; }";
+
+    /// A zone of one token, with these bounds on its negated age and on its age.
+    fn zone(place: u32, lower: i64, upper: Option<i64>) -> Value {
+        json!({ "free": [], "tokens": [{ "place": place, "clock": 1 }], "bounds": [[0, lower], [upper, 0]] })
+    }
+
+    #[test]
+    fn each_refusal_names_its_place() {
+        let model = net(LATE);
+        let any = |place| zone(place, 0, None);
+        let excluded = |zones: &[Value]| json!({ "proof": { "excluded": zones } });
+        let reachable = |zones: &[Value]| json!({ "proof": { "reachable": zones } });
+        let idle_clock = json!({ "free": [[1, 1]], "tokens": [], "bounds": [[0, -2], [0, 0]] });
+        let unsorted =
+            json!([{ "place": 0, "half": 1, "rank": 2 }, { "place": 0, "half": 0, "rank": 0 }]);
+        let cases = [
+            (0, excluded(&[any(3)]), "zone 0: it is not about this net"),
+            (0, excluded(&[any(1), idle_clock]), "zone 1: it is not about this net"),
+            (0, excluded(&[any(1), any(0)]), "zone 1: it has a start"),
+            (0, excluded(&[zone(1, 0, Some(9))]), "pattern 0: the invariant meets it"),
+            (0, excluded(&[any(1)]), "zone 0: transition 0 (`go`) enters it"),
+            (0, excluded(&[any(1), zone(0, -3, None)]), "zone 1: waiting enters it"),
+            (0, reachable(&[zone(0, -1, None)]), "a start is in no zone"),
+            (
+                0,
+                reachable(&[zone(0, 0, Some(0))]),
+                "zone 0: transition 0 (`go`) leads out of the zones",
+            ),
+            (0, reachable(&[any(0), any(1)]), "zone 1: it meets the target"),
+            (
+                1,
+                reachable(&[any(0), any(1)]),
+                "zone 1: transition 1 (`back`) leads to no later zone",
+            ),
+            (2, reachable(&[any(0), any(2)]), "zone 1: it is a dead end"),
+            (3, reachable(&[]), "there are infinitely many starts"),
+            (3, json!({ "proof": { "regions": [] } }), "there are infinitely many starts"),
+            (1, excluded(&[]), "this form of proof cannot show this claim"),
+            (
+                0,
+                json!({ "proof": { "regions": [{ "values": [], "tokens": unsorted }] } }),
+                "region 0: it is not one of this net",
+            ),
+            (
+                0,
+                json!({ "finite": [{ "tokens": [[0, [1, 2]], [0, [0, 1]]], "values": [] }] }),
+                "a timed net's proof lists zones or regions, not exact ages",
+            ),
+            (
+                0,
+                json!({ "run": { "initial": { "tokens": [[0, [0, 1]]], "values": [] }, "steps": [], "ending": { "covers_after": [2, 1] } } }),
+                "the run's last wait does not end in the target",
+            ),
+        ];
+        for (property, evidence, cause) in cases {
+            assert_eq!(refusal(&model, property, evidence), cause);
+        }
+    }
+
+    #[test]
+    fn a_loop_must_give_back_the_ages_that_it_takes() {
+        let model = net(
+            "timed net T { places A; { A(x < 2) } -> { A(x) }; init { A: 2 }; test terminates; }",
+        );
+        let initial = json!({ "tokens": [[0, [0, 1]], [0, [0, 1]]], "values": [] });
+        let steps = json!([{ "delay": [1, 1], "transition": 0, "ages": [[1, 1]] }]);
+        let run =
+            json!({ "run": { "initial": initial, "steps": steps, "ending": { "loops": 0 } } });
+        assert!(refusal(&model, 0, run).ends_with("do not repeat as claimed"));
+    }
+
+    #[test]
+    fn the_net_and_the_target_are_validated() {
+        fn input(model: &mut Compiled<Timed>) -> &mut Arc {
+            &mut std::sync::Arc::get_mut(&mut model.system).unwrap().arcs[1].inputs[0]
+        }
+        fn aim(model: &mut Compiled<Timed>, property: usize, place: u32) {
+            let (wsts::Claim::Never(target) | wsts::Claim::EventuallyNot(target)) =
+                &mut model.properties[property].claim
+            else {
+                panic!("it has a target")
+            };
+            target[0].aged.push(Arc { place, ages: Interval::FRESH, keeps: None });
+        }
+        let cause = |property: usize, spoil: fn(&mut Compiled<Timed>)| {
+            let mut model = net(LATE);
+            spoil(&mut model);
+            refusal(&model, property, json!({ "proof": { "reachable": [] } }))
+        };
+        assert_eq!(cause(0, |it| input(it).keeps = Some(0)), "rule 1: an arc is malformed");
+        assert_eq!(cause(0, |it| input(it).ages.high = 1 << 31), "rule 1: an arc is malformed");
+        assert_eq!(
+            cause(0, |it| input(it).place = 2),
+            "transition 1 (`back`): it does more than its arcs"
+        );
+        assert_eq!(cause(0, |it| aim(it, 0, 3)), "the target is malformed");
+        assert_eq!(cause(2, |it| aim(it, 2, 0)), "the target of `eventually not` has ages");
+    }
 }

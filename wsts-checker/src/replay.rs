@@ -1,5 +1,6 @@
 //! Checking a run: each of its steps, and what its end shows.
 
+use crate::timed::Age;
 use crate::{Goal, Limit, Meter, Place, Refusal, System, ensure, require};
 
 /// What the end of a run shows. Positions count from 0, the initial configuration.
@@ -18,6 +19,8 @@ pub enum Ending {
     DeadEnd,
     /// Nothing: the run could go on.
     Open,
+    /// In a timed net, the last configuration covers the target once this much time has passed.
+    CoversAfter(Age),
 }
 
 /// A run that was replayed, over configurations `C` and steps `S`.
@@ -83,6 +86,11 @@ pub trait Replayable: System {
     /// The configuration after `step`, if it is enabled.
     fn replay(&self, config: &Self::Config, step: &Self::Step) -> Option<Self::Config>;
 
+    /// `config` after `delay` has passed, in a system that has time.
+    fn waited(&self, _config: &Self::Config, _delay: Age) -> Option<Self::Config> {
+        None
+    }
+
     /// How far `steps`, which is a run from `first` with at least one step, can be repeated.
     fn repetition(
         &self,
@@ -140,7 +148,7 @@ pub fn replay<S: Replayable>(
     require(repeats.next().is_none(), "a repeat is out of order, or past the end of the run")?;
     // What an ending says of a piece, or of all configurations, is checked on those that are listed.
     let listed_from = match ending {
-        Ending::Covers => steps.len(),
+        Ending::Covers | Ending::CoversAfter(_) => steps.len(),
         Ending::Loops(from) | Ending::Grows(from) => from,
         Ending::DeadEnd | Ending::Open => 0,
     };
@@ -168,6 +176,10 @@ pub fn refutes<S: Replayable>(
     let (from, needed) = match (goal, ending) {
         (Goal::Never(covers), Ending::Covers) => {
             return require(covers(last), "the run does not end in the target");
+        }
+        (Goal::Never(covers), Ending::CoversAfter(delay)) => {
+            let is_covered = system.waited(last, delay).is_some_and(|waited| covers(&waited));
+            return require(is_covered, "the run's last wait does not end in the target");
         }
         (Goal::EventuallyNot(_), Ending::DeadEnd) => {
             return require(system.is_dead_end(last), "the run does not end in a dead end");

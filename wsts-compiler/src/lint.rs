@@ -80,7 +80,9 @@ pub(crate) fn warnings(model: &Model, compiled: &AnyModel, out: &mut Diagnostics
             uncovered(model, compiled, net_targets(model, &compiled.system, occupied))
         }
         AnyModel::Timed(compiled) => {
-            uncovered(model, compiled, net_targets(model, &compiled.system.net, occupied))
+            let targets = net_targets(model, &compiled.system.net, occupied).into_iter();
+            let timed = |target: Vec<_>| target.into_iter().map(Into::into).collect();
+            uncovered(model, compiled, targets.map(|target| target.map(timed)).collect())
         }
         AnyModel::Channels(compiled) => {
             let enabling = model.moves().map(|(_, _, Move { from, action, .. })| {

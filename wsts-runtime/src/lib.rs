@@ -63,5 +63,6 @@ pub mod internal {
     pub use crate::model::{AnyModel, Compiled, Kind, ModelRef, Property};
     pub use crate::random::Random;
     pub use crate::search::pre::minimal;
+    pub use crate::search::{Search, Survey};
     pub use crate::wire::Wire;
 }

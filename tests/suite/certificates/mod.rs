@@ -22,7 +22,7 @@ fn corruptions(value: &Value) -> Vec<Value> {
     };
     match value {
         Value::Number(number) => {
-            [number.as_u64().unwrap() ^ 1, 4_294_967_295].map(Value::from).into()
+            [number.as_i64().unwrap_or(0) ^ 1, 4_294_967_295].map(Value::from).into()
         }
         Value::Array(items) => (0..items.len().min(4))
             .flat_map(|at| {
@@ -106,8 +106,8 @@ fn no_corruption_confirms_a_wrong_verdict_and_each_form_is_refused() {
         "proof ranking",
         "proof invariant excluding",
         "proof invariant below",
-        "proof basis",
-        "proof regions",
+        "proof excluded",
+        "proof reachable",
     ];
     for form in runs.into_iter().chain(proofs) {
         assert!(refused.get(form).is_some_and(|&count| count > 0), "{form}: {refused:?}");

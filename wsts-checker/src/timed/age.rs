@@ -14,6 +14,10 @@ pub struct Age {
     denominator: u64,
 }
 
+fn gcd(a: u128, b: u128) -> u128 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 impl Age {
     /// The age of a fresh token.
     pub const ZERO: Self = Self { numerator: 0, denominator: 1 };
@@ -25,26 +29,16 @@ impl Age {
     }
 
     fn reduced(numerator: u128, denominator: u128) -> Result<Self, Overflow> {
-        let (mut a, mut b) = (numerator, denominator);
-        while b != 0 {
-            (a, b) = (b, a % b);
-        }
-        let part = |n: u128| u64::try_from(n / a).map_err(|_| Overflow);
-        if denominator == 0 {
-            Err(Overflow)
-        } else {
-            Ok(Self { numerator: part(numerator)?, denominator: part(denominator)? })
-        }
+        let divisor = (denominator > 0).then(|| gcd(numerator, denominator)).ok_or(Overflow)?;
+        let part = |n: u128| u64::try_from(n / divisor).map_err(|_| Overflow);
+        Ok(Self { numerator: part(numerator)?, denominator: part(denominator)? })
     }
 
     /// Both numerators over the product of the denominators, and that product.
     fn common(self, other: Self) -> (u128, u128, u128) {
-        let times = |a: u64, b: u64| u128::from(a) * u128::from(b);
-        (
-            times(self.numerator, other.denominator),
-            times(other.numerator, self.denominator),
-            times(self.denominator, other.denominator),
-        )
+        let over = |age: Self, by: Self| u128::from(age.numerator) * u128::from(by.denominator);
+        let denominator = u128::from(self.denominator) * u128::from(other.denominator);
+        (over(self, other), over(other, self), denominator)
     }
 
     /// The sum.
@@ -61,22 +55,15 @@ impl Age {
         Self::reduced(a.checked_sub(b).ok_or(Overflow)?, denominator)
     }
 
-    pub(super) fn floor(self) -> u64 {
-        self.numerator / self.denominator
-    }
-
     pub(super) fn fraction(self) -> Self {
         Self { numerator: self.numerator % self.denominator, ..self }
     }
 
     /// The number strictly between this and `above` with the least power of two as denominator.
     pub(super) fn before(self, above: Self) -> Result<Self, Overflow> {
-        let next = |shift: u32| {
-            Self::reduced(
-                (u128::from(self.numerator) << shift) / u128::from(self.denominator) + 1,
-                1 << shift,
-            )
-        };
+        let floor =
+            |shift: u32| (u128::from(self.numerator) << shift) / u128::from(self.denominator);
+        let next = |shift: u32| Self::reduced(floor(shift) + 1, 1 << shift);
         (0..64).filter_map(|shift| next(shift).ok()).find(|&next| next < above).ok_or(Overflow)
     }
 }
@@ -142,19 +129,24 @@ pub struct Interval {
 
 /// The half that `age` is in.
 pub(super) fn half(age: Age) -> u32 {
-    age.floor().min(1 << 30) as u32 * 2 + u32::from(age.fraction() != Age::ZERO)
+    (age.numerator / age.denominator).min(1 << 30) as u32 * 2
+        + u32::from(age.fraction() != Age::ZERO)
 }
 
 impl Interval {
+    /// Every age.
     pub const ANY: Self = Self { low: 0, high: u32::MAX };
+    /// The age 0.
     pub const FRESH: Self = Self { low: 0, high: 0 };
 
-    pub(super) fn has(self, half: u32) -> bool {
-        (self.low..=self.high).contains(&half)
+    /// Whether `age` is in this interval.
+    pub fn contains(self, age: Age) -> bool {
+        (self.low..=self.high).contains(&half(age))
     }
 
-    pub fn contains(self, age: Age) -> bool {
-        self.has(half(age))
+    /// Whether it has some age, and its ends are below the ages that [`half`] lumps together.
+    pub(super) fn is_valid(self) -> bool {
+        self.low <= self.high && self.horizon() < 1 << 31
     }
 
     /// The least half from which on this tells no ages apart.

@@ -1,20 +1,28 @@
 //! Timed-arc Petri nets. A step is a delay, and then a transition.
+//!
+//! Runs have exact rational ages. Proofs are sets of zones, whose size does not depend on the size
+//! of the net's constants.
 
 mod age;
 mod check;
+mod closure;
+mod cover;
 mod region;
 mod steps;
+mod zone;
 
 use std::sync::OnceLock;
 
 pub use age::{Age, Interval};
-pub use check::{TimedProof, untimed};
-pub use region::{Region, Regions, Token};
+pub use check::TimedProof;
+pub use region::{Region, Token};
+pub use zone::{Bound, Clocked, Zone};
 
-use crate::net::{self, Net};
+use crate::net::{self, Net, Sum};
 use crate::replay::{Repetition, Replayable};
 use crate::{Limit, Meter, Overflow, System};
 
+/// One token that a transition takes or gives.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arc {
     pub place: u32,
@@ -30,22 +38,24 @@ impl Arc {
     }
 }
 
-/// One arc for each token.
+/// The arcs of a rule.
 #[derive(Debug)]
 pub struct Arcs {
     pub inputs: Vec<Arc>,
     pub outputs: Vec<Arc>,
 }
 
+/// A timed net.
 #[derive(Debug)]
 pub struct Timed {
     /// The same net without ages. It has the names, and the meaning of the shared variables.
     pub net: Net,
     /// For each rule.
     pub arcs: Vec<Arcs>,
-    horizons: OnceLock<Vec<u32>>,
+    horizons: OnceLock<region::Horizons>,
 }
 
+/// Tokens with their ages, and a value for each shared variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -55,6 +65,7 @@ pub struct Config {
     pub values: net::Config,
 }
 
+/// A delay, and then a transition.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -65,51 +76,73 @@ pub struct Step {
     pub ages: Vec<Age>,
 }
 
-impl Config {
-    pub fn untimed(&self) -> net::Config {
-        let mut counts = self.values.clone();
-        self.tokens
-            .iter()
-            .for_each(|&(place, _)| counts.set(place, counts.get(place).saturating_add(1)));
-        counts
+/// One alternative of a target: a token of its own for each of `aged`, and others for `counts`.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub counts: net::Pattern,
+    pub aged: Vec<Arc>,
+}
+
+impl From<net::Pattern> for Pattern {
+    fn from(counts: net::Pattern) -> Self {
+        Self { counts, aged: Vec::new() }
+    }
+}
+
+impl Pattern {
+    /// A pattern without ages, which matches wherever this one does.
+    pub fn untimed(&self) -> net::Pattern {
+        let aged = with_tokens(&net::Config::default(), self.aged.iter().map(|arc| arc.place));
+        let sum = |&(place, count): &(u32, u32)| Sum { counters: vec![place], count };
+        let mut pattern = self.counts.clone();
+        pattern.at_least.extend(aged.entries().iter().map(sum));
+        pattern
     }
 
-    fn waited(&self, delay: Age) -> Result<Self, Overflow> {
-        let tokens = self.tokens.iter().map(|&(place, age)| Ok((place, age.plus(delay)?)));
-        Ok(Self { tokens: tokens.collect::<Result<_, Overflow>>()?, values: self.values.clone() })
+    fn matches(&self, config: &Config) -> bool {
+        // The interval that ends first takes the youngest token that fits: no choice is better.
+        let mut aged = self.aged.clone();
+        aged.sort_by_key(|arc| arc.ages.high);
+        let mut rest = config.clone();
+        let takes = |arc: &Arc| {
+            let fits = |&(place, age): &(u32, Age)| place == arc.place && arc.ages.contains(age);
+            rest.tokens.iter().position(fits).map(|at| rest.tokens.remove(at)).is_some()
+        };
+        aged.iter().all(takes) && self.counts.matches(&rest.untimed())
+    }
+}
+
+/// `counts`, with one more token in each of `places`.
+fn with_tokens(counts: &net::Config, places: impl Iterator<Item = u32>) -> net::Config {
+    let mut counts = counts.clone();
+    places.for_each(|place| counts.set(place, counts.get(place).saturating_add(1)));
+    counts
+}
+
+impl Config {
+    /// The counts and the values.
+    pub fn untimed(&self) -> net::Config {
+        with_tokens(&self.values, self.tokens.iter().map(|&(place, _)| place))
     }
 }
 
 impl Timed {
+    /// The net with these arcs for each of its rules.
     pub fn new(net: Net, arcs: Vec<Arcs>) -> Self {
         Self { net, arcs, horizons: OnceLock::new() }
     }
 
-    fn arcs(&self, transition: u32) -> &Arcs {
+    /// The arcs of the transition with this number.
+    pub fn arcs(&self, transition: u32) -> &Arcs {
         &self.arcs[self.net.transitions[transition as usize].rule as usize]
     }
 
-    /// The half from which on a token in `place` is *old*: no arc tells its age from a greater one.
-    /// It is 0 or odd.
-    fn horizon(&self, place: u32) -> u32 {
-        let horizons = self.horizons.get_or_init(|| {
-            let (mut horizons, mut grew) = (vec![0; self.net.width()], true);
-            while std::mem::take(&mut grew) {
-                for Arcs { inputs, outputs } in &self.arcs {
-                    for (input, at) in inputs.iter().zip(0..) {
-                        let heirs = outputs.iter().filter(|output| output.keeps == Some(at));
-                        let needed = heirs
-                            .map(|heir| horizons[heir.place as usize])
-                            .fold(input.ages.horizon(), u32::max);
-                        if needed > horizons[input.place as usize] {
-                            (horizons[input.place as usize], grew) = (needed | 1, true);
-                        }
-                    }
-                }
-            }
-            horizons
-        });
-        horizons.get(place as usize).copied().unwrap_or(0)
+    /// The configuration with these counts and values, and fresh tokens.
+    pub fn fresh(&self, counts: &net::Config) -> Config {
+        let places = counts.filter(|counter| self.net.owner(counter).is_none());
+        let tokens = |&(place, count): &(u32, u32)| (0..count).map(move |_| (place, Age::ZERO));
+        let tokens = places.entries().iter().flat_map(tokens).collect();
+        Config { tokens, values: self.net.valuation(counts) }
     }
 }
 
@@ -127,9 +160,9 @@ impl System for Timed {
 
     /// Time may always pass, so a run may end where waiting disables every transition for good.
     fn is_dead_end(&self, config: &Config) -> bool {
-        let is_patient =
-            |at: &u32| self.arcs(*at).inputs.iter().all(|input| input.ages.high == u32::MAX);
-        !self.net.enabled(&config.untimed()).0.iter().any(is_patient)
+        let (enabled, _) = self.net.enabled(&config.untimed());
+        let expires = |input: &Arc| input.ages.high != u32::MAX;
+        enabled.into_iter().all(|transition| self.arcs(transition).inputs.iter().any(expires))
     }
 
     fn heap_size(&self, config: &Config) -> usize {
@@ -138,41 +171,39 @@ impl System for Timed {
 }
 
 impl Replayable for Timed {
-    /// A configuration takes the steps of any whose region is below its own.
-    fn repetition(
-        &self,
-        first: &Config,
-        steps: &[(Step, Config)],
-        _: &mut dyn Meter,
-    ) -> Result<Repetition, Limit> {
-        Ok(match steps.last().filter(|(_, last)| self.region(first).leq(&self.region(last))) {
-            Some((_, last)) if last.tokens.len() > first.tokens.len() => Repetition::Growing,
-            Some(_) => Repetition::Forever,
-            None => Repetition::No,
-        })
-    }
-
     fn replay(&self, config: &Config, step: &Step) -> Option<Config> {
         let untimed = net::Step { transition: step.transition, routes: Vec::new() };
         let values = self.net.valuation(&self.net.replay(&config.untimed(), &untimed)?);
-        let (Arcs { inputs, outputs }, mut ages) =
-            (self.arcs(step.transition), step.ages.iter().copied());
-        let mut tokens = config.waited(step.delay).ok()?.tokens;
+        let Arcs { inputs, outputs } = self.arcs(step.transition);
+        let mut ages = step.ages.iter().copied();
+        let mut next_for = |arc: &Arc| ages.next().filter(|&age| arc.ages.contains(age));
+        let mut tokens = self.waited(config, step.delay)?.tokens;
         for input in inputs {
-            let age = ages.next().filter(|&age| input.ages.contains(age))?;
-            tokens.remove(tokens.iter().position(|&token| token == (input.place, age))?);
+            tokens.remove(tokens.binary_search(&(input.place, next_for(input)?)).ok()?);
         }
         for output in outputs {
             let age = match output.keeps {
                 Some(input) => step.ages[input as usize],
-                None if output.is_chosen() => {
-                    ages.next().filter(|&age| output.ages.contains(age))?
-                }
+                None if output.is_chosen() => next_for(output)?,
                 None => Age::ZERO,
             };
             tokens.push((output.place, age));
         }
         tokens.sort_unstable();
         ages.next().is_none().then_some(Config { tokens, values })
+    }
+
+    fn waited(&self, config: &Config, delay: Age) -> Option<Config> {
+        let tokens = config.tokens.iter().map(|&(place, age)| Some((place, age.plus(delay).ok()?)));
+        Some(Config { tokens: tokens.collect::<Option<_>>()?, values: config.values.clone() })
+    }
+
+    fn repetition(
+        &self,
+        first: &Config,
+        steps: &[(Step, Config)],
+        meter: &mut dyn Meter,
+    ) -> Result<Repetition, Limit> {
+        region::repetition(self, first, steps, meter)
     }
 }

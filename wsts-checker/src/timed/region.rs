@@ -1,8 +1,15 @@
-//! Regions: the classes of configurations that no arc tells apart, ordered as words of multisets.
+//! Regions: the classes of configurations that no arc tells apart (Alur and Dill, 1994).
+//!
+//! They are ordered as words of multisets, and a configuration can take the steps of any whose
+//! region is below its own (Abdulla and Nylén, 2001). That shows that a loop repeats. Certificates
+//! may also list regions in place of zones.
 
-use super::age::{Age, Interval, half};
-use super::{Arc, Arcs, Config, Step, Timed};
+use foldhash::HashMap;
+
+use super::age::half;
+use super::{Age, Arcs, Clocked, Config, Step, Timed, Zone};
 use crate::embed::{is_submultiset, is_subword};
+use crate::replay::Repetition;
 use crate::{Limit, Meter, Overflow, System, net};
 
 /// The rank of a token whose age is a whole number.
@@ -10,17 +17,19 @@ const WHOLE: u32 = 0;
 /// The rank of a token that is past its place's horizon.
 const OLD: u32 = u32::MAX;
 
+/// A token of a region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Token {
-    /// [`WHOLE`], [`OLD`], or 2, 4, 6, … by ascending fractional part.
+    /// 0 for a whole age, then 2, 4, 6, … by ascending fractional part, and `u32::MAX` if it is old.
     pub rank: u32,
     pub place: u32,
     /// The half that its age is in, or the horizon if it is old.
     pub half: u32,
 }
 
+/// The configurations with these values, and these tokens.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -30,304 +39,170 @@ pub struct Region {
     pub tokens: Vec<Token>,
 }
 
-impl Token {
-    /// What two tokens of the same age say of it together, unless they disagree.
-    fn with(self, other: Self) -> Option<Self> {
-        match (self.rank, other.rank) {
-            (OLD, OLD) => Some(if self.half < other.half { other } else { self }),
-            (OLD, _) => other.with(self),
-            (_, OLD) => (self.half >= other.half).then_some(self),
-            _ => ((self.rank, self.half) == (other.rank, other.half)).then_some(self),
-        }
-    }
-}
+/// For each place, the half from which on its tokens are *old*: no arc tells their age from a
+/// greater one. It is odd, or 0 and left out.
+#[derive(Debug)]
+pub(super) struct Horizons(HashMap<u32, u32>);
 
-/// Pays for the last of `count` lists of `tokens` tokens each.
-fn pay(count: usize, tokens: usize, meter: &mut dyn Meter) -> Result<(), Limit> {
-    meter.spend(4 + tokens)?;
-    meter.afford(count * (128 + 16 * tokens))
+impl Horizons {
+    fn new<'a>(rules: impl Iterator<Item = &'a Arcs>) -> Self {
+        let mut needs = Vec::new();
+        let mut donors: HashMap<u32, Vec<u32>> = HashMap::default();
+        for Arcs { inputs, outputs } in rules {
+            needs.extend(inputs.iter().map(|input| (input.ages.horizon(), input.place)));
+            for output in outputs {
+                let donor = output.keeps.map(|input| inputs[input as usize].place);
+                donors.entry(output.place).or_default().extend(donor);
+            }
+        }
+        // An age that is kept matters as far as it does afterwards. The greatest need goes first.
+        needs.sort_unstable();
+        let mut horizons = HashMap::default();
+        while let Some((need @ 1.., place)) = needs.pop() {
+            horizons.entry(place).or_insert(need | 1);
+            needs.extend(donors.remove(&place).into_iter().flatten().map(|donor| (need, donor)));
+        }
+        Self(horizons)
+    }
+
+    pub fn of(&self, place: u32) -> u32 {
+        self.0.get(&place).copied().unwrap_or(0)
+    }
+
+    pub fn is_young(&self, &(place, age): &(u32, Age)) -> bool {
+        half(age) < self.of(place)
+    }
+
+    pub fn region(&self, config: &Config) -> Region {
+        let young = config.tokens.iter().filter(|token| self.is_young(token));
+        let mut fractions: Vec<_> =
+            young.map(|(_, age)| age.fraction()).chain([Age::ZERO]).collect();
+        fractions.sort_unstable();
+        fractions.dedup();
+        let token = |&(place, age): &(u32, Age)| match fractions.binary_search(&age.fraction()) {
+            Ok(at) if half(age) < self.of(place) => {
+                Token { rank: 2 * at as u32, place, half: half(age) }
+            }
+            _ => Token { rank: OLD, place, half: self.of(place) },
+        };
+        let mut tokens: Vec<_> = config.tokens.iter().map(token).collect();
+        tokens.sort_unstable();
+        Region { values: config.values.clone(), tokens }
+    }
+
+    fn is_below(&self, small: &Config, large: &Config) -> bool {
+        let within = |ours: &[Token], theirs: &[Token]| {
+            let key =
+                |token: &Token| (token.rank == WHOLE, token.rank == OLD, token.place, token.half);
+            is_submultiset(ours.iter().map(key), theirs.iter().map(key))
+        };
+        let same = |a: &Token, b: &Token| a.rank == b.rank;
+        let ours = self.region(small).tokens;
+        let theirs = self.region(large).tokens;
+        small.values == large.values
+            && is_subword(ours.chunk_by(same), theirs.chunk_by(same), within)
+    }
 }
 
 impl Region {
-    fn normal(values: net::Config, mut tokens: Vec<Token>) -> Self {
-        tokens.sort_unstable();
-        let (mut old, mut new) = (WHOLE, WHOLE);
-        for token in tokens.iter_mut().filter(|token| token.rank != WHOLE && token.rank != OLD) {
-            new += if std::mem::replace(&mut old, token.rank) == token.rank { 0 } else { 2 };
-            token.rank = new;
-        }
-        Self { values, tokens }
-    }
-
-    /// The whole tokens, those with fractions, and the old ones.
-    fn parts(&self) -> (&[Token], &[Token], &[Token]) {
-        let (whole, rest) =
-            self.tokens.split_at(self.tokens.partition_point(|token| token.rank == WHOLE));
-        let (fractions, old) = rest.split_at(rest.partition_point(|token| token.rank != OLD));
-        (whole, fractions, old)
-    }
-
-    /// The highest rank of a fraction, or [`WHOLE`].
-    fn top(&self) -> u32 {
-        self.parts().1.last().map_or(WHOLE, |token| token.rank)
-    }
-
-    pub fn untimed(&self) -> net::Config {
-        Config {
-            tokens: self.tokens.iter().map(|token| (token.place, Age::ZERO)).collect(),
-            values: self.values.clone(),
-        }
-        .untimed()
-    }
-
     /// One configuration of the region.
     pub fn sample(&self) -> Config {
-        let parts = u64::from(self.top() / 2) + 2;
-        let age = |token: &Token| {
-            let fraction = if token.rank == OLD {
-                u64::from(token.half % 2) * (parts - 1)
-            } else {
-                u64::from(token.rank / 2)
-            };
-            Age::new(u64::from(token.half / 2) * parts + fraction, parts).unwrap_or(Age::ZERO)
+        let parts = self.tokens.len() as u64 + 2;
+        let aged = |&Token { rank, place, half }: &Token| {
+            let fraction =
+                if rank == OLD { u64::from(half % 2) * (parts - 1) } else { u64::from(rank / 2) };
+            (place, Age::new(u64::from(half / 2) * parts + fraction, parts).unwrap_or(Age::ZERO))
         };
-        let mut tokens: Vec<_> =
-            self.tokens.iter().map(|token| (token.place, age(token))).collect();
+        let mut tokens: Vec<_> = self.tokens.iter().map(aged).collect();
         tokens.sort_unstable();
         Config { tokens, values: self.values.clone() }
     }
-}
 
-impl Region {
-    pub fn leq(&self, other: &Self) -> bool {
-        if self.tokens.len() > other.tokens.len() || !self.values.leq(&other.values) {
-            return false;
-        }
-        let within = |a: &[Token], b: &[Token]| {
-            is_submultiset(a.iter().map(|t| (t.place, t.half)), b.iter().map(|t| (t.place, t.half)))
+    /// The same configurations as a zone. It has a clock for each token whose age matters.
+    #[must_use]
+    pub fn zone(&self) -> Zone {
+        let (any, clocked): (Vec<&Token>, Vec<_>) =
+            self.tokens.iter().partition(|token| token.rank == OLD && token.half == 0);
+        let all = [&[&Token { rank: WHOLE, place: 0, half: 0 }], &clocked[..]].concat();
+        let bound = |a: usize, b: usize| {
+            let wholes = 2 * (i64::from(all[a].half / 2) - i64::from(all[b].half / 2));
+            match (all[a].rank, all[b].rank) {
+                _ if a == b => Some(0),
+                (OLD, _) => None,
+                (WHOLE, OLD) => Some(wholes - 1),
+                (_, OLD) => Some(wholes + 1),
+                (ours, theirs) => Some(wholes + ours.cmp(&theirs) as i64),
+            }
         };
-        let (ours, theirs) = (self.parts(), other.parts());
-        let same = |a: &Token, b: &Token| a.rank == b.rank;
-        within(ours.0, theirs.0)
-            && within(ours.2, theirs.2)
-            && is_subword(ours.1.chunk_by(same), theirs.1.chunk_by(same), within)
+        let tokens =
+            clocked.iter().zip(1..).map(|(token, clock)| Clocked { place: token.place, clock });
+        Zone {
+            free: super::with_tokens(&self.values, any.iter().map(|token| token.place)),
+            tokens: tokens.collect(),
+            bounds: (0..all.len()).map(|a| (0..all.len()).map(|b| bound(a, b)).collect()).collect(),
+        }
     }
 }
 
 impl Timed {
-    fn token(&self, rank: u32, place: u32, half: u32) -> Token {
-        let horizon = self.horizon(place);
-        if half >= horizon {
-            Token { rank: OLD, place, half: horizon }
-        } else {
-            Token { rank, place, half }
-        }
+    pub(super) fn horizons(&self) -> &Horizons {
+        self.horizons.get_or_init(|| Horizons::new(self.arcs.iter()))
     }
 
-    pub fn region(&self, config: &Config) -> Region {
-        let mut fractions: Vec<Age> =
-            config.tokens.iter().map(|token| token.1.fraction()).chain([Age::ZERO]).collect();
-        fractions.sort_unstable();
-        let rank = |age: Age| fractions.partition_point(|&less| less < age.fraction()) as u32;
-        let tokens =
-            config.tokens.iter().map(|&(place, age)| self.token(rank(age), place, half(age)));
-        Region::normal(config.values.clone(), tokens.collect())
-    }
-
-    /// Whether `region`, which may come from a file, is one of this net.
-    pub fn has_region(&self, region: &Region) -> bool {
-        let is_known = |counter: u32| (counter as usize) < self.net.width();
-        region
-            .tokens
-            .iter()
-            .all(|token| is_known(token.place) && self.net.owner(token.place).is_none())
-            && region.values.counters().all(|counter| self.net.owner(counter).is_some())
-            && region.tokens.is_sorted()
-            && self.region(&region.sample()) == *region
-    }
-
-    /// Each of `regions` with one more token in `place`, in every way that `ages` allows.
-    fn insert(
-        &self,
-        regions: Vec<Region>,
-        place: u32,
-        ages: Interval,
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Region>, Limit> {
-        let mut grown = Vec::new();
-        for region in regions {
-            for half in ages.low..=ages.high.min(self.horizon(place).max(ages.low)) {
-                let is_fraction = half % 2 == 1 && half < self.horizon(place);
-                for rank in if is_fraction { 1..=region.top() + 1 } else { WHOLE..=WHOLE } {
-                    let tokens = [&region.tokens[..], &[self.token(rank, place, half)]].concat();
-                    pay(grown.len(), tokens.len(), meter)?;
-                    grown.push(Region::normal(region.values.clone(), tokens));
-                }
-            }
-        }
-        grown.sort_unstable();
-        grown.dedup();
-        Ok(grown)
-    }
-
-    /// The least regions with these counts and values.
-    pub fn regions_of(
-        &self,
-        counts: &net::Config,
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Region>, Limit> {
-        let mut regions = vec![Region { values: self.net.valuation(counts), tokens: Vec::new() }];
-        for &(place, count) in
-            counts.entries().iter().filter(|entry| self.net.owner(entry.0).is_none())
-        {
-            for _ in 0..count {
-                regions = self.insert(regions, place, Interval::ANY, meter)?;
-            }
-        }
-        Ok(regions)
-    }
-
-    /// The regions that waiting leads from into `region` directly.
-    pub fn before_waiting(
-        &self,
-        region: &Region,
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Region>, Limit> {
-        let (whole, _, old) = region.parts();
-        let rewound = |tokens: Vec<Token>| Region::normal(region.values.clone(), tokens);
-        if whole.iter().any(|token| token.half == 0) {
-            return Ok(Vec::new());
-        } else if !whole.is_empty() {
-            let back = |&t: &Token| {
-                if t.rank == WHOLE {
-                    Token { rank: region.top() + 2, half: t.half - 1, ..t }
-                } else {
-                    t
-                }
-            };
-            return Ok(vec![rewound(region.tokens.iter().map(back).collect())]);
-        }
-        // The least fraction was whole a moment ago, or some old tokens were, or both.
-        let back = |t: Token| Token { rank: WHOLE, half: t.half - 1, ..t };
-        let mut options = vec![
-            region.tokens.clone(),
-            region.tokens.iter().map(|&t| if t.rank == 2 { back(t) } else { t }).collect(),
-        ];
-        let mut from = region.tokens.len() - old.len();
-        for equal in old.chunk_by(Token::eq) {
-            meter.spend(options.len() * equal.len())?;
-            pay(options.len() * (equal.len() + 1), region.tokens.len(), meter)?;
-            let taken = (0..=if equal[0].half == 0 { 0 } else { equal.len() }).flat_map(|count| {
-                options.iter().cloned().map(move |mut tokens| {
-                    tokens[from..from + count].iter_mut().for_each(|token| *token = back(*token));
-                    tokens
-                })
-            });
-            options = taken.collect();
-            from += equal.len();
-        }
-        Ok(options.into_iter().map(rewound).filter(|before| before != region).collect())
-    }
-
-    /// Regions so that whatever covers `region` by taking `transition` at once is above one.
-    /// `valuations` are the least from which it covers the values of `region`.
-    pub fn before_firing(
-        &self,
-        region: &Region,
-        transition: u32,
-        valuations: &[net::Config],
-        meter: &mut dyn Meter,
-    ) -> Result<Vec<Region>, Limit> {
-        let Arcs { inputs, outputs } = self.arcs(transition);
-        // The tokens that no output explains, and for each input what its heir says of it.
-        let mut matchings = vec![(region.tokens.clone(), vec![None::<Token>; inputs.len()])];
-        for &Arc { place, ages, keeps } in outputs.iter().filter(|_| !valuations.is_empty()) {
-            for at in 0..matchings.len() {
-                let fits = |t: &Token| {
-                    t.place == place
-                        && (keeps.is_some()
-                            || ages.has(t.half)
-                            || (t.rank == OLD && ages.high > t.half))
-                };
-                let mut fitting: Vec<usize> =
-                    (0..matchings[at].0.len()).filter(|&i| fits(&matchings[at].0[i])).collect();
-                fitting.dedup_by_key(|i| matchings[at].0[*i]);
-                for position in fitting {
-                    let (mut rest, mut heirs) = matchings[at].clone();
-                    let token = rest.remove(position);
-                    if let Some(heir) = keeps.map(|input| &mut heirs[input as usize]) {
-                        let Some(both) = heir.map_or(Some(token), |earlier| earlier.with(token))
-                        else {
-                            continue;
-                        };
-                        *heir = Some(both);
-                    }
-                    pay(matchings.len(), rest.len() + heirs.len(), meter)?;
-                    matchings.push((rest, heirs));
-                }
-            }
-        }
-        let mut found = Vec::new();
-        for (mut tokens, heirs) in matchings {
-            if tokens.len() == region.tokens.len()
-                && valuations.iter().all(|values| region.values.leq(values))
-            {
-                continue;
-            }
-            let (mut open, mut is_possible) = (Vec::new(), true);
-            for (input, heir) in inputs.iter().zip(heirs) {
-                match heir {
-                    Some(heir) if heir.rank != OLD => {
-                        is_possible &= input.ages.has(heir.half);
-                        tokens.push(Token { place: input.place, ..heir });
-                    }
-                    _ => open.push((
-                        input.place,
-                        Interval {
-                            low: input.ages.low.max(heir.map_or(0, |heir| heir.half)),
-                            ..input.ages
-                        },
-                    )),
-                }
-            }
-            let bases = valuations
-                .iter()
-                .filter(|_| is_possible)
-                .map(|values| Region::normal(values.clone(), tokens.clone()));
-            let regions =
-                open.into_iter().try_fold(bases.collect(), |regions, (place, ages)| {
-                    self.insert(regions, place, ages, meter)
-                })?;
-            meter.spend(8 + 8 * regions.len())?;
-            found.extend(regions);
-            pay(found.len(), tokens.len() + inputs.len(), meter)?;
-        }
-        Ok(found)
+    /// Whether the region of `small` is below that of `large`.
+    pub fn is_below(&self, small: &Config, large: &Config) -> bool {
+        self.horizons().is_below(small, large)
     }
 }
 
-/// The finitely branching system of a net's regions, on which the generic algorithms run.
-pub struct Regions<'a>(pub &'a Timed);
+/// The steps repeat if they lead to a region above that of `first`. Only their own arcs need to be
+/// told apart, and the tokens that they never take may be set aside: no token can block a step.
+pub(super) fn repetition(
+    timed: &Timed,
+    first: &Config,
+    steps: &[(Step, Config)],
+    meter: &mut dyn Meter,
+) -> Result<Repetition, Limit> {
+    let Some((_, last)) = steps.last() else { return Ok(Repetition::No) };
+    let mut elapsed = Age::ZERO;
+    let mut idle = first.tokens.clone();
+    let mut taken = Config { tokens: Vec::new(), values: first.values.clone() };
+    for (step, _) in steps {
+        meter.spend(8 + first.tokens.len() / 4)?;
+        elapsed = elapsed.plus(step.delay)?;
+        for (input, age) in timed.arcs(step.transition).inputs.iter().zip(&step.ages) {
+            let found = age.minus(elapsed).map(|age| idle.binary_search(&(input.place, age)));
+            taken.tokens.extend(found.ok().and_then(Result::ok).map(|at| idle.remove(at)));
+        }
+    }
+    let mut given = last.clone();
+    for &(place, age) in idle.iter().rev() {
+        // The steps were replayed, so a token that they did not take is still there.
+        let found = given.tokens.binary_search(&(place, age.plus(elapsed)?));
+        let Ok(at) = found else { return Ok(Repetition::No) };
+        given.tokens.remove(at);
+    }
+    let horizons = Horizons::new(steps.iter().map(|(step, _)| timed.arcs(step.transition)));
+    Ok(match horizons.is_below(&taken, &given) || horizons.is_below(first, last) {
+        true if last.tokens.len() > first.tokens.len() => Repetition::Growing,
+        true => Repetition::Forever,
+        false => Repetition::No,
+    })
+}
+
+/// The finitely branching system of a net's regions.
+pub(super) struct Regions<'a>(pub &'a Timed);
 
 impl System for Regions<'_> {
     type Config = Region;
     type Step = Step;
 
-    fn successors(
-        &self,
-        region: &Region,
-    ) -> impl Iterator<Item = Result<(Step, Region), Overflow>> {
-        self.0
-            .steps(region.sample())
-            .map(|successor| successor.map(|(step, next)| (step, self.0.region(&next))))
+    fn successors(&self, from: &Region) -> impl Iterator<Item = Result<(Step, Region), Overflow>> {
+        let abstracted = |(step, next)| (step, self.0.horizons().region(&next));
+        self.0.steps(from.sample()).map(move |successor| successor.map(abstracted))
     }
 
     fn is_dead_end(&self, region: &Region) -> bool {
         self.0.is_dead_end(&region.sample())
-    }
-
-    /// More than a region owns, since the work of a search is counted by it too.
-    fn heap_size(&self, region: &Region) -> usize {
-        256 + 128 * region.tokens.len()
     }
 }

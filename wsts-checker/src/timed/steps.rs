@@ -1,167 +1,111 @@
-//! The finitely many steps that stand for all real delays and ages.
+//! The finitely many steps that stand for all real delays and ages: one into each region.
 
-use super::age::{Age, half};
-use super::{Arc, Arcs, Config, Step, Timed};
-use crate::{Overflow, System};
+use super::{Age, Arc, Arcs, Config, Step, Timed};
+use crate::Overflow;
+use crate::replay::Replayable;
 
-/// The most tokens that are copied between one step and the next, where no limit is looked at.
+/// The most tokens that are looked at between one step and the next, where no limit is.
 const MAX_MISSES: usize = 1 << 25;
 
+/// The most ages that one output may choose from.
+const MAX_CHOICES: usize = 1 << 20;
+
 impl Timed {
-    fn young<'a>(&'a self, tokens: &'a [(u32, Age)]) -> impl Iterator<Item = &'a (u32, Age)> {
-        tokens.iter().filter(|&&(place, age)| half(age) < self.horizon(place))
+    /// The least delay after `delay` that leads to another region. `None` once all tokens are old.
+    fn next_delay(&self, config: &Config, delay: Age) -> Result<Option<Age>, Overflow> {
+        let mut young = self.waited(config, delay).ok_or(Overflow)?.tokens;
+        young.retain(|token| self.horizons().is_young(token));
+        let fractions = || young.iter().map(|(_, age)| age.fraction());
+        let Some(greatest) = fractions().max() else { return Ok(None) };
+        let whole_again = delay.plus(Age::from(1).minus(greatest)?)?;
+        let is_whole_now = fractions().any(|fraction| fraction == Age::ZERO);
+        Ok(Some(if is_whole_now { delay.before(whole_again)? } else { whole_again }))
     }
 
-    /// One delay into each region that waiting leads through. After the last, all tokens are old.
-    fn delays(&self, config: &Config) -> Result<Vec<Age>, Overflow> {
-        let mut events = vec![Age::ZERO];
-        let mut distinct = config.tokens.clone();
-        distinct.dedup();
-        for &(place, age) in self.young(&distinct) {
-            for whole in age.floor() as u32 + 1..=self.horizon(place) / 2 {
-                events.push(Age::from(whole).minus(age)?);
-            }
-        }
-        if self.young(&config.tokens).next().is_none() {
-            Ok(events)
-        } else {
-            with_gaps(events, None)
-        }
-    }
-
-    /// One age in `arc` for each region that a token with it can make beside `tokens`.
-    fn fresh_ages(&self, arc: &Arc, tokens: &[(u32, Age)]) -> Result<Vec<Age>, Overflow> {
-        let fractions =
-            self.young(tokens).map(|token| token.1.fraction()).chain([Age::ZERO]).collect();
-        let fractions = with_gaps(fractions, Some(1.into()))?;
-        let (horizon, mut ages) = (self.horizon(arc.place), Vec::new());
-        for whole in arc.ages.low / 2..=arc.ages.low.max(horizon) / 2 {
-            for fraction in &fractions {
-                let age = fraction.plus(whole.into())?;
-                if arc.ages.contains(age) && ages.last().is_none_or(|&last| half(last) < horizon) {
-                    ages.push(age);
+    /// One age in `output` for each region that a token with it can make beside `others`.
+    fn fresh_ages(&self, output: &Arc, others: Vec<Age>) -> Result<Vec<Age>, Overflow> {
+        let ends = [Age::ZERO, Age::from(1)];
+        let mut marks: Vec<Age> = others.into_iter().map(Age::fraction).chain(ends).collect();
+        marks.sort_unstable();
+        marks.dedup();
+        let mut ages: Vec<Age> = Vec::new();
+        for whole in output.ages.low / 2..=output.ages.high / 2 {
+            for pair in marks.windows(2) {
+                for fraction in [pair[0], pair[0].before(pair[1])?] {
+                    if ages
+                        .last()
+                        .is_some_and(|&last| !self.horizons().is_young(&(output.place, last)))
+                    {
+                        return Ok(ages);
+                    }
+                    ages.extend(
+                        Some(fraction.plus(whole.into())?).filter(|&it| output.ages.contains(it)),
+                    );
                 }
             }
+            (ages.len() < MAX_CHOICES).then_some(()).ok_or(Overflow)?;
         }
         Ok(ages)
     }
 
-    /// The tokens after the arcs that `ages` has an age for.
-    fn tokens_after(
-        &self,
-        config: &Config,
-        Arcs { inputs, outputs }: &Arcs,
-        ages: &[Age],
-    ) -> Vec<(u32, Age)> {
-        let mut tokens = config.tokens.clone();
-        for (input, &age) in inputs.iter().zip(ages) {
-            tokens.remove(tokens.partition_point(|&token| token < (input.place, age)));
-        }
-        if let Some(mut chosen) = ages.get(inputs.len()..).map(<[Age]>::iter) {
-            for output in outputs {
-                let age = if output.is_chosen() {
-                    chosen.next().copied()
-                } else {
-                    Some(output.keeps.map_or(Age::ZERO, |at| ages[at as usize]))
-                };
-                tokens.extend(age.map(|age| (output.place, age)));
+    /// The ages that may follow those of `step`, or `None` if it has them all.
+    fn next_ages(&self, config: &Config, step: &Step) -> Result<Option<Vec<Age>>, Overflow> {
+        let Arcs { inputs, outputs } = self.arcs(step.transition);
+        let arcs: Vec<&Arc> =
+            inputs.iter().chain(outputs.iter().filter(|it| it.is_chosen())).collect();
+        let at = step.ages.len();
+        let Some(&arc) = arcs.get(at) else { return Ok(None) };
+        let is_kept = |at: usize| outputs.iter().any(|output| output.keeps == Some(at as u32));
+        let mut tokens = self.waited(config, step.delay).ok_or(Overflow)?.tokens;
+        let mut given = Vec::new();
+        for (nth, &age) in step.ages.iter().enumerate() {
+            if nth < inputs.len() {
+                tokens.remove(tokens.partition_point(|&token| token < (arcs[nth].place, age)));
             }
-            tokens.sort_unstable();
+            given.extend((nth >= inputs.len() || is_kept(nth)).then_some(age));
         }
-        tokens
-    }
-
-    /// The ages that may follow `ages` in a step, or `None` if they are all of its ages.
-    fn next_ages(
-        &self,
-        arcs: &Arcs,
-        ages: &[Age],
-        tokens: &[(u32, Age)],
-    ) -> Option<Result<Vec<Age>, Overflow>> {
-        let (at, inputs) = (ages.len(), arcs.inputs.len());
-        let nth = |at: usize| {
-            arcs.inputs
-                .iter()
-                .chain(arcs.outputs.iter().filter(|output| output.is_chosen()))
-                .nth(at)
+        let mut ages: Vec<Age> = if at < inputs.len() {
+            let there = tokens.iter().filter(|&&(place, _)| place == arc.place);
+            there.map(|&(_, age)| age).filter(|&age| arc.ages.contains(age)).collect()
+        } else {
+            let young = tokens.iter().filter(|token| self.horizons().is_young(token));
+            self.fresh_ages(arc, young.map(|&(_, age)| age).chain(given).collect())?
         };
-        let (arc, is_kept) = (nth(at)?, |at: usize| {
-            arcs.outputs.iter().any(|output| output.keeps == Some(at as u32))
-        });
         // Arcs that are alike get their ages in ascending order, so that each set comes once.
-        let is_alike =
-            at > 0 && at != inputs && nth(at - 1) == Some(arc) && !is_kept(at) && !is_kept(at - 1);
-        let is_allowed = |age: &Age| arc.ages.contains(*age) && (!is_alike || ages[at - 1] <= *age);
-        if at >= inputs {
-            return Some(
-                self.fresh_ages(arc, tokens)
-                    .map(|all| all.into_iter().filter(is_allowed).collect()),
-            );
+        if at > 0 && at != inputs.len() && arcs[at - 1] == arc && !is_kept(at) && !is_kept(at - 1) {
+            ages.retain(|&age| step.ages[at - 1] <= age);
         }
-        let mut fitting: Vec<Age> = tokens
-            .iter()
-            .filter(|token| token.0 == arc.place)
-            .map(|token| token.1)
-            .filter(is_allowed)
-            .collect();
-        fitting.dedup_by_key(|age| Some(*age).filter(|&age| half(age) < self.horizon(arc.place)));
-        Some(Ok(fitting))
+        ages.dedup_by_key(|age| self.horizons().is_young(&(arc.place, *age)).then_some(*age));
+        Ok(Some(ages))
     }
 
-    /// One step from `config` into each region that a step leads to, found one at a time.
+    /// The steps from `config`, found one at a time.
     pub(super) fn steps(
         &self,
         config: Config,
     ) -> impl Iterator<Item = Result<(Step, Config), Overflow>> {
-        let untimed: Result<Vec<_>, Overflow> = self.net.successors(&config.untimed()).collect();
-        let (mut failure, (transitions, delays)) =
-            match untimed.and_then(|untimed| Ok((untimed, self.delays(&config)?))) {
-                Ok(both) => (None, both),
-                Err(error) => (Some(error), Default::default()),
-            };
-        // The delays and transitions that were begun, and the choices that are left of the last.
-        let (mut begun, mut waited, mut ages, mut choices) =
-            (0, config.clone(), Vec::new(), Vec::<(usize, Age)>::new());
+        let (enabled, _) = self.net.enabled(&config.untimed());
+        let mut upcoming = (!enabled.is_empty()).then_some(Age::ZERO);
+        // The steps that still lack ages, with the next to go on last.
+        let mut begun: Vec<Step> = Vec::new();
         let mut advance = move || {
-            failure.take().map_or(Ok(()), Err)?;
             for _ in 0..MAX_MISSES / (16 + config.tokens.len()) {
-                if let Some((at, age)) = choices.pop() {
-                    ages.truncate(at);
-                    ages.push(age);
-                } else if begun == delays.len() * transitions.len() {
-                    return Ok(None);
+                if let Some(step) = begun.pop() {
+                    let Some(ages) = self.next_ages(&config, &step)? else {
+                        let next = self.replay(&config, &step).ok_or(Overflow)?;
+                        return Ok(Some((step, next)));
+                    };
+                    let longer = |age| Step { ages: [&step.ages[..], &[age]].concat(), ..step };
+                    begun.extend(ages.into_iter().rev().map(longer));
                 } else {
-                    (begun, ages) = (begun + 1, Vec::new());
-                    waited = config.waited(delays[(begun - 1) / transitions.len()])?;
+                    let Some(delay) = upcoming.take() else { return Ok(None) };
+                    upcoming = self.next_delay(&config, delay)?;
+                    let bare = |&transition: &u32| Step { delay, transition, ages: Vec::new() };
+                    begun.extend(enabled.iter().rev().map(bare));
                 }
-                let (delay, (untimed, next)) = (
-                    delays[(begun - 1) / transitions.len()],
-                    &transitions[(begun - 1) % transitions.len()],
-                );
-                let (transition, arcs) = (untimed.transition, self.arcs(untimed.transition));
-                let tokens = self.tokens_after(&waited, arcs, &ages);
-                let Some(options) = self.next_ages(arcs, &ages, &tokens) else {
-                    return Ok(Some((
-                        Step { delay, transition, ages: ages.clone() },
-                        Config { tokens, values: self.net.valuation(next) },
-                    )));
-                };
-                choices.extend(options?.into_iter().rev().map(|age| (ages.len(), age)));
             }
             Err(Overflow)
         };
         std::iter::from_fn(move || advance().transpose())
     }
-}
-
-/// The distinct `points`, and one between each and the next, or `end`.
-fn with_gaps(mut points: Vec<Age>, end: Option<Age>) -> Result<Vec<Age>, Overflow> {
-    points.sort_unstable();
-    points.dedup();
-    let mut all = Vec::new();
-    for (at, &point) in points.iter().enumerate() {
-        let next = points.get(at + 1).copied().or(end).map_or_else(|| point.plus(2.into()), Ok)?;
-        all.extend([point, point.before(next)?]);
-    }
-    Ok(all)
 }

@@ -37,6 +37,7 @@ pub(crate) fn lower(model: &Model, errors: &mut Diagnostics) -> Result<AnyModel,
             .map(|arcs| arcs.iter().map(|arc| arc.0).collect());
         Some(Arcs { inputs, outputs })
     });
+    let target = |patterns: &[Pattern]| Ok(target(patterns)?.into_iter().map(Into::into).collect());
     compiled(model, Timed::new(net, arcs.collect()), start, target, errors).map(AnyModel::Timed)
 }
 

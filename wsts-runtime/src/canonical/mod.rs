@@ -142,7 +142,14 @@ impl Canonical for timed::Timed {
             out.list(&arcs.inputs, Text::arc);
             out.list(&arcs.outputs, Text::arc);
         });
-        out.net_property(name, start, claim);
+        let counts =
+            |target: &Vec<timed::Pattern>| target.iter().map(|it| it.counts.clone()).collect();
+        out.net_property(name, start, &claim.map(counts));
+        // Without ages, the text is that of a net's property.
+        let target = claim.target().map_or(&[][..], Vec::as_slice);
+        if target.iter().any(|pattern| !pattern.aged.is_empty()) {
+            out.list(target, |out, pattern| out.list(&pattern.aged, Text::arc));
+        }
     }
 }
 

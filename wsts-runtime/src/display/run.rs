@@ -61,6 +61,7 @@ impl Trace {
             Ending::Grows(from) => {
                 Some(format!("{} can repeat for ever, and the configuration grows", steps(from)))
             }
+            Ending::CoversAfter(delay) => Some(format!("then wait {delay} to reach the target")),
             Ending::DeadEnd => Some("the run can end here".into()),
             _ => None,
         }

@@ -34,15 +34,15 @@ impl<P: Named + Ord> Tokens<P> {
     }
 
     pub fn wait(&mut self, delay: Age) -> Result<(), StepError> {
-        self.0
-            .iter_mut()
-            .try_for_each(|token| token.1.plus(delay).map(|age| token.1 = age))
-            .map_err(StepError::from)
+        for (_, age) in &mut self.0 {
+            *age = age.plus(delay)?;
+        }
+        Ok(())
     }
 
     pub fn take(&mut self, place: P, age: Age, low: u32, high: u32) -> Result<(), StepError> {
         let at = self.0.binary_search(&(place, age)).map_err(|_| {
-            if self.0.iter().any(|token| token.0 == place) {
+            if self.0.iter().any(|(there, _)| *there == place) {
                 StepError::Age(place.text())
             } else {
                 StepError::Missing(place.text())
@@ -61,10 +61,13 @@ impl<P: Named + Ord> Tokens<P> {
 
     /// Whether the region of `small` is below that of `large`.
     pub fn is_below<C: Typed<Kind = Timed>>(small: &C, large: &C) -> bool {
-        let region = |config: &C| config.lower().map(|raw| C::model().system.region(&raw));
-        region(small).zip(region(large)).is_some_and(|(small, large)| small.leq(&large))
+        let both = small.lower().zip(large.lower());
+        both.is_some_and(|(small, large)| C::model().system.is_below(&small, &large))
     }
 }
+
+/// The most steps that are listed. There are about two for each unit of time that a token is young.
+const MAX_SUCCESSORS: usize = 1 << 22;
 
 /// One step into each region that a step leads to.
 pub fn successors<C: Typed<Kind = Timed>>(
@@ -75,10 +78,8 @@ pub fn successors<C: Typed<Kind = Timed>>(
         let next = C::lift(&next);
         Ok((config.lift_step(&raw, &step, &next).ok_or(Overflow)?, next))
     };
-    C::model()
-        .system
-        .successors(&raw)
-        .map(|successor| successor.and_then(lift))
-        .collect::<Vec<_>>()
-        .into_iter()
+    let mut successors = C::model().system.successors(&raw).map(|next| next.and_then(lift));
+    let mut listed: Vec<_> = successors.by_ref().take(MAX_SUCCESSORS).collect();
+    listed.extend(successors.next().map(|_| Err(Overflow)));
+    listed.into_iter()
 }

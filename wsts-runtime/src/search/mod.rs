@@ -17,6 +17,7 @@ use wsts_checker::classic::{Certificate, Classic};
 use wsts_checker::replay::Replayable;
 
 use self::explicit::{Explorable, Walked};
+pub use self::timed::Survey;
 use crate::Reason;
 use crate::limits::{Meter, Stop};
 use crate::run::RunOf;
@@ -33,6 +34,11 @@ pub trait Search: Checkable + Explorable + Replayable {
         claim: &Self::Claim,
         meter: &Meter,
     ) -> Result<Found<Self>, Reason>;
+
+    /// What the start `initial` reaches, for a kind whose configurations cannot be listed.
+    fn survey(&self, _initial: &Self::Config, _limits: &crate::Limits) -> Option<Survey<Self>> {
+        None
+    }
 }
 
 /// A certificate that is not checked yet, and the engine that found it.

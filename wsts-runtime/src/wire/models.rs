@@ -21,6 +21,7 @@ wire!(channel::Pattern { locations, words });
 wire!(timed::Interval { low, high });
 wire!(timed::Arc { place, ages, keeps });
 wire!(timed::Arcs { inputs, outputs });
+wire!(timed::Pattern { counts, aged });
 
 impl Wire for net::Config {
     fn put(&self, out: &mut String) {

@@ -1,158 +1,285 @@
-//! Coverability of timed nets, backward over regions.
+//! Coverability of timed nets, backward over existential zones (Abdulla and Nylén, 2001).
+//!
+//! A zone here stands for the configurations that have at least its tokens, now or after waiting.
+//! The search adds predecessors, fewest tokens first, until one has a start or none is new. Each
+//! zone is a union of regions, and those are well quasi-ordered, so in the end the known zones
+//! together include every new one. Mostly a single zone does, which is much cheaper to see.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use foldhash::HashMap;
+use wsts_checker::net::{self, Start};
+use wsts_checker::timed::{Clocked, Pattern, Timed, TimedProof};
+
+use super::inclusion::Embeddings;
+use super::timing::{self, Action, Link, Source};
+use super::zone::{Direction, Draft, Origin, Zone};
 use crate::limits::{Meter, Stop};
 use crate::search::{Found, pre};
-use crate::{Ending, Run, System};
-use wsts_checker::net::{Pattern, Start};
-use wsts_checker::timed::{Config, Region, Step, Timed, TimedProof};
 
-struct Node {
-    region: Region,
-    /// A bit for each place and value that it needs, to spare most comparisons.
-    places: u64,
-    /// The node that it leads to, and whether by a transition and not by waiting.
-    next: Option<(usize, bool)>,
+/// The work that comparing a zone with a union may always have.
+const UNION_WORK: u64 = 2_000;
+
+struct Node<'a> {
+    zone: Zone,
+    link: Link<'a>,
+    /// The node that `link` leads to, unless it matches the target.
+    next: Option<usize>,
+    group: usize,
+}
+
+/// The nodes with the same counts and values that are not known to be included in others.
+struct Group {
+    counts: net::Config,
+    nodes: Vec<usize>,
 }
 
 pub(super) struct Backward<'a> {
-    net: &'a Timed,
+    timed: &'a Timed,
     start: &'a Start,
     /// Until the first step.
     target: Option<&'a [Pattern]>,
-    nodes: Vec<Node>,
-    /// The nodes that no other is below.
-    basis: Vec<usize>,
-    queue: BinaryHeap<Reverse<(usize, usize)>>,
+    /// For each counter, the transitions that can bring something new there.
+    suppliers: Vec<Vec<u32>>,
+    nodes: Vec<Node<'a>>,
+    groups: Vec<Group>,
+    group_of: HashMap<net::Config, usize>,
+    /// For each counter, some of the groups that need it. Each group is filed once.
+    filed: Vec<Vec<usize>>,
+    /// The nodes that are yet to be expanded, each after its number of tokens.
+    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    embeddings: Embeddings,
+    /// Work lost on unions that did not include a zone. It may be a quarter of all.
+    wasted: u64,
 }
 
 impl<'a> Backward<'a> {
-    pub fn new(net: &'a Timed, start: &'a Start, target: &'a [Pattern]) -> Self {
-        let (nodes, basis, queue) = Default::default();
-        Self { net, start, target: Some(target), nodes, basis, queue }
+    pub fn new(timed: &'a Timed, start: &'a Start, target: &'a [Pattern]) -> Self {
+        let net = &timed.net;
+        let mut suppliers = vec![Vec::new(); net.width()];
+        for (transition, number) in net.transitions.iter().zip(0..) {
+            // A value that is taken and given back is only tested.
+            let set = net.valuation(&transition.give).minus(&transition.take);
+            let places = timed.arcs(number).outputs.iter().map(|output| output.place);
+            let routes = net.moves(transition).iter().flat_map(|moved| &moved.routes);
+            for counter in
+                places.chain(set.counters()).chain(routes.flat_map(|it| it.to.counters()))
+            {
+                suppliers[counter as usize].push(number);
+            }
+        }
+        Self {
+            timed,
+            start,
+            target: Some(target),
+            suppliers,
+            nodes: Vec::new(),
+            groups: Vec::new(),
+            group_of: HashMap::default(),
+            filed: vec![Vec::new(); net.width()],
+            queue: BinaryHeap::new(),
+            embeddings: Embeddings::default(),
+            wasted: 0,
+        }
     }
 
+    /// The nodes that need no more than `counts`, the newest of each group first.
+    fn below(&self, counts: &net::Config, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
+        let mut nodes = Vec::new();
+        for counter in counts.counters() {
+            meter.spend(1 + self.filed[counter as usize].len() / 2)?;
+            for &group in &self.filed[counter as usize] {
+                if self.groups[group].counts.leq(counts) {
+                    nodes.extend(self.groups[group].nodes.iter().rev());
+                }
+            }
+        }
+        meter.spend(nodes.len() / 16)?;
+        Ok(nodes)
+    }
+
+    /// Drops `node` if another includes it, or with `together`, if all others do. True if so.
+    fn retire(&mut self, node: usize, together: bool, meter: &mut Meter) -> Result<bool, Stop> {
+        let Node { zone, group, .. } = &self.nodes[node];
+        let others = self.below(&self.groups[*group].counts, meter)?.into_iter();
+        let others: Vec<&Zone> =
+            others.filter(|&it| it != node).map(|it| &self.nodes[it].zone).collect();
+        let mut is_included = false;
+        for other in &others {
+            is_included = is_included || self.embeddings.includes(other, zone, meter)?;
+        }
+        if together && !is_included && self.wasted <= meter.used() / 4 {
+            let before = meter.used();
+            let union = |meter: &mut Meter| self.embeddings.union_includes(&others, zone, meter);
+            is_included = meter.within(UNION_WORK + before / 16, union)? == Some(true);
+            self.wasted += if is_included { 0 } else { meter.used() - before };
+        }
+        if is_included {
+            self.groups[*group].nodes.retain(|&it| it != node);
+        }
+        Ok(is_included)
+    }
+
+    /// The run from `initial`, which covers `first`, by `link` and on from the node `next`.
     fn run(
         &self,
-        initial: Config,
-        next: Option<(usize, bool)>,
+        initial: &net::Config,
+        first: &Zone,
+        link: &Link<'a>,
+        next: Option<usize>,
         meter: &mut Meter,
     ) -> Result<Found<Timed>, Stop> {
-        let mut run = Run::new(initial, Ending::Covers);
-        for (at, _) in
-            std::iter::successors(next, |&(at, _)| self.nodes[at].next).filter(|next| next.1)
-        {
-            let step = step_where(
-                self.net,
-                run.last(),
-                |region| self.nodes[at].region.leq(region),
-                meter,
-            )?;
-            run.steps.push(step);
-        }
+        let nodes =
+            std::iter::successors(next, |&at| self.nodes[at].next).map(|at| &self.nodes[at]);
+        let links = std::iter::once(link).chain(nodes.clone().map(|node| &node.link));
+        let end = Zone::of(net::Config::default());
+        let zones = nodes.map(|node| &node.zone).chain([&end]);
+        let run =
+            timing::run(self.timed, self.timed.fresh(initial), first, links.zip(zones), meter)?;
         Ok(Found::run(run, "backward"))
     }
 
+    /// Completes the step back by `action` from the node `next`, of which `draft` is what the
+    /// outputs do not explain.
     fn add(
         &mut self,
-        region: Region,
-        next: Option<(usize, bool)>,
+        mut draft: Draft,
+        action: Action<'a>,
+        next: Option<usize>,
         meter: &mut Meter,
     ) -> Result<Option<Found<Timed>>, Stop> {
-        let places = region.tokens.iter().map(|token| token.place).chain(region.values.counters());
-        let node =
-            Node { places: places.fold(0, |bits, place| bits | 1 << (place % 64)), region, next };
-        let mut work = 4 + self.basis.len() / 4;
-        let mut leq = |a: &Node, b: &Node| {
-            a.places & !b.places == 0 && {
-                work += 3;
-                a.region.leq(&b.region)
+        let (inputs, outputs) = action.arcs(self.timed);
+        for (at, input) in inputs.iter().enumerate() {
+            meter.spend(draft.work())?;
+            let clock = draft.bounds.add_clock(input.ages);
+            draft.tokens.push((Clocked { place: input.place, clock }, Origin::Arc(at)));
+            for (output, heir) in outputs.iter().zip(&draft.removed) {
+                let bounds = &mut draft.bounds;
+                if output.keeps == Some(at as u32)
+                    && !(bounds.constrain(clock, heir.clock, 0)
+                        && bounds.constrain(heir.clock, clock, 0))
+                {
+                    return Ok(None);
+                }
             }
-        };
-        if !self.basis.iter().any(|&at| leq(&self.nodes[at], &node)) {
-            if let Some(initial) = self.net.start_above(self.start, &node.region) {
-                return self.run(initial, next, meter).map(Some);
-            }
-            self.basis.retain(|&at| !leq(&node, &self.nodes[at]));
-            meter.hold(256 + 24 * node.region.tokens.len())?;
-            self.basis.push(self.nodes.len());
-            self.queue.push(Reverse((node.region.tokens.len(), self.nodes.len())));
-            self.nodes.push(node);
         }
-        meter.spend(work).map(|()| None)
-    }
-
-    pub fn advance(&mut self, meter: &mut Meter) -> Result<Option<Found<Timed>>, Stop> {
-        let fresh: Vec<_> = if let Some(target) = self.target.take() {
-            least(self.net, target, meter)?.into_iter().map(|region| (region, None)).collect()
-        } else if let Some(Reverse((_, at))) = self.queue.pop() {
-            if self.basis.binary_search(&at).is_err() {
+        meter.spend(4 * draft.work())?;
+        draft.release(|_, _| false)?;
+        draft.bounds.rewind();
+        let (zone, origins) = draft.finish(|bounds, token| bounds.is_free(token.clock))?;
+        let counts = zone.untimed()?;
+        for other in self.below(&counts, meter)? {
+            if self.embeddings.includes(&self.nodes[other].zone, &zone, meter)? {
                 return Ok(None);
             }
-            let before = before(self.net, &self.nodes[at].region, meter)?;
-            before.into_iter().map(|(region, fires)| (region, Some((at, fires)))).collect()
-        } else {
-            let basis = self.basis.iter().map(|&at| self.nodes[at].region.clone()).collect();
-            return Ok(Some(Found::proof(TimedProof::Basis(basis), "backward")));
-        };
-        for (region, next) in fresh {
-            if let Some(found) = self.add(region, next, meter)? {
-                return Ok(Some(found));
+        }
+        let later = next.map_or(0, |next| self.nodes[next].zone.tokens.len());
+        let link = link(action, inputs.len(), later, &draft, &origins);
+        let may_be_fresh =
+            (0..zone.bounds.size()).all(|clock| zone.bounds.row(clock).iter().all(|&it| it >= 0));
+        if may_be_fresh && let Some(initial) = self.timed.net.start_above(self.start, &counts) {
+            return self.run(&initial, &zone, &link, next, meter).map(Some);
+        }
+        meter.hold(zone.bytes())?;
+        self.queue.push(Reverse((counts.size(), self.nodes.len())));
+        let group = *self.group_of.entry(counts).or_insert_with_key(|counts| {
+            let rarest =
+                counts.counters().min_by_key(|&counter| self.filed[counter as usize].len());
+            rarest.into_iter().for_each(|it| self.filed[it as usize].push(self.groups.len()));
+            self.groups.push(Group { counts: counts.clone(), nodes: Vec::new() });
+            self.groups.len() - 1
+        });
+        self.groups[group].nodes.push(self.nodes.len());
+        self.nodes.push(Node { zone, link, next, group });
+        Ok(None)
+    }
+
+    fn expand(&mut self, node: usize, meter: &mut Meter) -> Result<Option<Found<Timed>>, Stop> {
+        let net = &self.timed.net;
+        let zone = self.nodes[node].zone.clone();
+        let values = net.valuation(&zone.free);
+        let counts = &self.groups[self.nodes[node].group].counts;
+        let mut transitions: Vec<u32> =
+            counts.counters().flat_map(|it| &self.suppliers[it as usize]).copied().collect();
+        transitions.sort_unstable();
+        transitions.dedup();
+        for transition in transitions {
+            let mut valuations = Vec::new();
+            pre::pre(net, transition, &values, meter, |before, _, _| {
+                valuations.push(net.valuation(&before));
+                Ok(())
+            })?;
+            if valuations.is_empty() {
+                continue;
+            }
+            let action = Action::Fire(transition);
+            let (inputs, outputs) = action.arcs(self.timed);
+            for rest in Draft::removals(&zone, outputs, inputs, Direction::Backward, meter)? {
+                let explains_nothing =
+                    rest.tokens.len() == zone.tokens.len() && rest.free == zone.free;
+                for earlier in valuations.iter().filter(|it| !explains_nothing || !values.leq(it)) {
+                    let draft =
+                        Draft { free: rest.free.minus(&values).join(earlier), ..rest.clone() };
+                    if let Some(found) = self.add(draft, action, Some(node), meter)? {
+                        return Ok(Some(found));
+                    }
+                }
             }
         }
         Ok(None)
     }
+
+    pub fn advance(&mut self, meter: &mut Meter) -> Result<Option<Found<Timed>>, Stop> {
+        for pattern in self.target.take().into_iter().flatten() {
+            for counts in pre::least(&self.timed.net, &pattern.counts, meter)? {
+                let draft = Draft::new(&Zone::of(counts));
+                if let Some(found) = self.add(draft, Action::Match(&pattern.aged), None, meter)? {
+                    return Ok(Some(found));
+                }
+            }
+        }
+        if let Some(Reverse((_, node))) = self.queue.pop() {
+            return if self.retire(node, true, meter)? {
+                Ok(None)
+            } else {
+                self.expand(node, meter)
+            };
+        }
+        let mut left: Vec<usize> =
+            self.groups.iter().flat_map(|group| &group.nodes).copied().collect();
+        left.sort_unstable();
+        let mut zones = Vec::new();
+        for node in left {
+            if !self.retire(node, false, meter)? {
+                zones.push(self.nodes[node].zone.certified());
+            }
+        }
+        Ok(Some(Found::proof(TimedProof::Excluded(zones), "backward")))
+    }
 }
 
-/// The least regions that match `target`.
-fn least(timed: &Timed, target: &[Pattern], meter: &mut Meter) -> Result<Vec<Region>, Stop> {
-    let mut regions = Vec::new();
-    for pattern in target {
-        for counts in pre::least(&timed.net, pattern, meter)? {
-            let more = timed.regions_of(&counts, meter)?;
-            meter.spend(32 * more.len())?;
-            meter.hold(more.len() * (256 + 12 * counts.size() as usize))?;
-            regions.extend(more);
+/// The step that `draft` undoes. The earlier zone's tokens have these origins, and the later zone
+/// has `later` tokens.
+fn link<'a>(
+    action: Action<'a>,
+    inputs: usize,
+    later: usize,
+    draft: &Draft,
+    origins: &[Origin],
+) -> Link<'a> {
+    let mut link =
+        Link { action, inputs: vec![None; inputs], sources: vec![Source::Stays(None); later] };
+    for (output, removed) in draft.removed.iter().enumerate() {
+        if let Some(token) = removed.token {
+            link.sources[token] = Source::Output(output);
         }
     }
-    Ok(regions)
-}
-
-/// The regions one move before `region`, each with whether the move is a transition.
-fn before(timed: &Timed, region: &Region, meter: &mut Meter) -> Result<Vec<(Region, bool)>, Stop> {
-    let mut found: Vec<_> =
-        timed.before_waiting(region, meter)?.into_iter().map(|before| (before, false)).collect();
-    for transition in 0..timed.net.transitions.len() as u32 {
-        let mut valuations = Vec::new();
-        pre::pre(&timed.net, transition, &region.values, meter, |before, _, _| {
-            valuations.push(timed.net.valuation(&before));
-            Ok(())
-        })?;
-        found.extend(
-            timed
-                .before_firing(region, transition, &valuations, meter)?
-                .into_iter()
-                .map(|before| (before, true)),
-        );
-    }
-    Ok(found)
-}
-
-/// The first step from `config` into a region that `accepts`.
-pub(super) fn step_where(
-    timed: &Timed,
-    config: &Config,
-    accepts: impl Fn(&Region) -> bool,
-    meter: &mut Meter,
-) -> Result<(Step, Config), Stop> {
-    for successor in timed.successors(config) {
-        meter.spend(32 + 8 * config.tokens.len())?;
-        let (step, next) = successor?;
-        if accepts(&timed.region(&next)) {
-            return Ok((step, next));
+    for (earlier, &origin) in origins.iter().enumerate() {
+        match origin {
+            Origin::Token(token) => link.sources[token] = Source::Stays(Some(earlier)),
+            Origin::Arc(input) => link.inputs[input] = Some(earlier),
         }
     }
-    Err(Stop::LostRun)
+    link
 }

@@ -1,19 +1,32 @@
 //! Which engines get a question about a timed net.
+//!
+//! Both work on zones, so their cost follows the number of constants and not their size. The
+//! forward search takes every goal, and the backward search proves `never` for any number of tokens.
 
 mod backward;
+mod bounds;
+mod ceilings;
+mod forward;
+mod inclusion;
+mod loops;
+mod survey;
+mod timing;
+mod zone;
 
 use wsts_checker::classic::{Certificate, Classic, Question};
-use wsts_checker::net::{NetProof, Pattern, Start};
-use wsts_checker::replay::{Repetition, Replayable};
-use wsts_checker::timed::{Config, Region, Regions, Step, Timed, TimedProof, untimed};
+use wsts_checker::net::{NetProof, Start};
+use wsts_checker::replay::Repetition;
+use wsts_checker::timed::{Config, Pattern, Step, Timed, TimedProof};
 use wsts_checker::{Checkable, Claim, Goal};
 
-use self::backward::{Backward, step_where};
-use super::explicit::{Explorable, Monotone, Walk, Walked};
+use self::backward::Backward;
+use self::forward::{Explored, Forward};
+pub use self::survey::Survey;
+use super::explicit::Explorable;
 use super::schedule::{Entrant, take_turns};
 use super::{Found, Search, cover, liveness, undecided};
-use crate::limits::{Meter, Stop};
-use crate::{Reason, Run, WellStructured, Wqo};
+use crate::limits::Meter;
+use crate::{Limits, Reason};
 
 /// The work that the net without ages gets first.
 const UNTIMED_WORK: u64 = 200_000;
@@ -30,25 +43,20 @@ impl Search for Timed {
         if let Some(proof) = prove_without_ages(self, question, &ration) {
             return Ok(Found::proof(TimedProof::Untimed(proof), "untimed"));
         }
-        let regions = Regions(self);
-        let regions = &Monotone(&regions);
         let mut entrants = vec![Entrant::new("exact", 1, move || {
-            let starts = self.starts(start).map(|config| self.region(&config));
-            let mut walk = Walk::new(regions, starts, self.region_goal(question));
+            let mut forward = Forward::new(self, self.starts(start), question.goal);
             move |meter: &mut Meter| {
-                Ok(match walk.advance(meter)? {
-                    Some(Walked::Run(run)) => {
-                        Some(Found::run(concretise(self, &run, meter)?, "exact"))
+                Ok(forward.advance(meter)?.map(|explored| match explored {
+                    Explored::Run(run) => Found::run(run, "exact"),
+                    Explored::Closed(nodes) => {
+                        let zones = nodes.into_iter().map(|node| forward.zone(node).certified());
+                        Found::proof(TimedProof::Reachable(zones.collect()), "exact")
                     }
-                    Some(Walked::Finite(all)) => {
-                        Some(Found::proof(TimedProof::Regions(all), "exact"))
-                    }
-                    None => None,
-                })
+                }))
             }
         })];
         if let Goal::Never(target) = question.goal {
-            entrants.push(Entrant::new("backward", 3, move || {
+            entrants.push(Entrant::new("backward", 2, move || {
                 let mut backward = Backward::new(self, start, target);
                 move |meter: &mut Meter| backward.advance(meter)
             }));
@@ -60,51 +68,39 @@ impl Search for Timed {
             Err(none) => Err(none.stop.into()),
         }
     }
+
+    fn survey(&self, initial: &Config, limits: &Limits) -> Option<Survey<Self>> {
+        Some(survey::survey(self, initial, limits))
+    }
 }
 
+/// A proof for the net without ages. Its dead ends are others, so inevitability has none.
 fn prove_without_ages(
     timed: &Timed,
-    question: Question<'_, Timed>,
+    Question { start, goal }: Question<'_, Timed>,
     meter: &Meter,
 ) -> Option<NetProof> {
-    let question = untimed(question)?;
-    let Goal::Never(target) = question.goal else {
-        let ranked = liveness::rank(&timed.net, question, &mut meter.fork()).ok()?;
-        return ranked.ok().map(NetProof::Ranking);
+    let goal = match goal {
+        Goal::Never(target) => {
+            let target = target.iter().map(Pattern::untimed).collect();
+            let found = cover::decide(&timed.net, start, &target, Vec::new(), meter).ok()?;
+            let Certificate::Proof(proof) = found.certificate else { return None };
+            return Some(proof);
+        }
+        Goal::Terminates => Goal::Terminates,
+        Goal::Bounded => Goal::Bounded,
+        Goal::EventuallyNot(_) => return None,
     };
-    match cover::decide(&timed.net, question.start, target, Vec::new(), meter).ok()?.certificate {
-        Certificate::Proof(proof) => Some(proof),
-        _ => None,
-    }
-}
-
-/// A concrete run through the regions of `run`.
-fn concretise(
-    timed: &Timed,
-    run: &Run<Region, Step>,
-    meter: &mut Meter,
-) -> Result<Run<Config, Step>, Stop> {
-    let mut concrete = Run::new(timed.fresh(&run.initial.untimed()), run.ending);
-    for (_, next) in &run.steps {
-        concrete.steps.push(step_where(timed, concrete.last(), |region| region == next, meter)?);
-    }
-    Ok(concrete)
+    let ranked = liveness::rank(&timed.net, Question { start, goal }, &mut meter.fork()).ok()?;
+    ranked.ok().map(NetProof::Ranking)
 }
 
 impl Explorable for Timed {
     fn may_repeat(&self, earlier: &Config, later: &Config) -> bool {
-        self.region(earlier).leq(&self.region(later))
+        earlier.untimed().leq(&later.untimed())
     }
 
     fn guess_repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
-        self.repetition(first, steps, &mut wsts_checker::Unlimited).unwrap_or(Repetition::No)
+        loops::guess(self, first, steps)
     }
 }
-
-impl Wqo for Region {
-    fn leq(&self, other: &Self) -> bool {
-        Region::leq(self, other)
-    }
-}
-
-impl WellStructured for Regions<'_> {}
