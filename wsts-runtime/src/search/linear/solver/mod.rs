@@ -75,6 +75,8 @@ pub(crate) fn for_each_fact(nodes: &mut [Node], visit: &mut dyn FnMut(&mut u32))
 enum Fact<'a> {
     Atom(Cow<'a, Linear>),
     Any(&'a [Formula]),
+    /// A disjunction of which one part is assumed. That part's own facts stand for it.
+    Chosen,
 }
 
 /// How a node divides.
@@ -146,7 +148,7 @@ impl<'a> Solver<'a> {
                 Finding::Branch(branching) => self.open(branching),
             }
             while !self.enter_next_case() {
-                if self.frames.pop().is_none() {
+                if !self.close() {
                     return Ok(Solved::Refuted(self.nodes));
                 }
                 self.leave_case(meter)?;
@@ -176,6 +178,15 @@ impl<'a> Solver<'a> {
         });
     }
 
+    /// Leaves the innermost node. False if there is none.
+    fn close(&mut self) -> bool {
+        let Some(frame) = self.frames.pop() else { return false };
+        if let Branching::Cases(fact, parts) = frame.branching {
+            self.facts[fact as usize] = Fact::Any(parts);
+        }
+        true
+    }
+
     /// Assumes the next case of the innermost node. False if it has no more, or there is no node.
     fn enter_next_case(&mut self) -> bool {
         let Some(mut frame) = self.frames.pop() else { return false };
@@ -185,7 +196,10 @@ impl<'a> Solver<'a> {
         self.intervals.undo(frame.intervals);
         let mut has_case = true;
         match (&frame.branching, frame.next_case) {
-            (Branching::Cases(_, parts), at) if at < parts.len() => self.assume(&parts[at]),
+            (Branching::Cases(fact, parts), at) if at < parts.len() => {
+                self.facts[*fact as usize] = Fact::Chosen;
+                self.assume(&parts[at]);
+            }
             (Branching::Part(expression) | Branching::Rounding(expression), side @ (0 | 1)) => {
                 let atom = if side == 0 { expression.clone() } else { expression.complement() };
                 self.facts.push(Fact::Atom(Cow::Owned(atom)));
@@ -216,7 +230,7 @@ impl<'a> Solver<'a> {
                 }
             });
             self.nodes.drain(frame.node..frame.case_node);
-            self.frames.pop();
+            self.close();
         }
         Ok(())
     }

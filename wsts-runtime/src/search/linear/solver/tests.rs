@@ -42,7 +42,7 @@ fn every_answer_is_a_solution_or_a_refutation() {
     let mut refuted = 0;
     let mut open = Vec::new();
     for _ in 0..3000 {
-        let parts = (0..2 + random.below(4)).map(|at| random_formula(&mut random, at % 3));
+        let parts = (0..2 + random.below(4)).map(|at| random_formula(&mut random, at % 4));
         let formula = Formula::all(parts.collect::<Vec<_>>());
         match solve(WIDTH, &[], &[&formula], &mut Meter::new(&Limits::none())) {
             Ok(Solved::Solution(values)) => assert!(formula.holds(&values), "{formula:?}"),
