@@ -189,8 +189,8 @@ fn apply(
             }
             let duty = system.obligations().into_iter().find(|(other, _)| other == actor);
             let excused = duty.map_or(Formula::TRUE, |(_, obliged)| obliged.negated());
-            obligations
-                .refute(&[&tail.region, &excused], &|| "the actor can be unable to move".into())?;
+            let place = "can be taken while the actor is not obliged to move";
+            tail.exclude(system, &tail.transitions, &|_| Ok(excused.clone()), place, obligations)?;
             Ok(Vec::new())
         }
         Reason::Confined(limit) => {
@@ -198,8 +198,8 @@ fn apply(
             let bad = |at| Ok(Formula::atom(system.effect(at).gain(limit)?.plus(-1)?));
             tail.exclude(system, &tail.transitions, &bad, "can raise the bound", obligations)?;
             let exceeded = Formula::at_least(limit, &tail.changing(system))?.negated();
-            obligations
-                .refute(&[&tail.region, &exceeded], &|| "the bound can be exceeded".into())?;
+            let place = "can be taken above the bound";
+            tail.exclude(system, &tail.transitions, &|_| Ok(exceeded.clone()), place, obligations)?;
             Ok(Vec::new())
         }
     }

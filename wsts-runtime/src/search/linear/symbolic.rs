@@ -20,20 +20,19 @@ pub(super) struct Symbolic<'a> {
     uses_views: bool,
     prover: Option<Prover<'a>>,
     round: u32,
-    has_equations: bool,
 }
 
 impl<'a> Symbolic<'a> {
     /// With `uses_views`, the views are found first, and all else is proved within them.
     pub fn new(question: &'a Question<'a>, uses_views: bool) -> Self {
-        Self { question, uses_views, prover: None, round: 0, has_equations: false }
+        Self { question, uses_views, prover: None, round: 0 }
     }
 
     /// Does one round.
     pub fn advance(&mut self, meter: &mut Meter) -> Result<Option<Answer>, Stop> {
         let ration = FIRST_RATION << self.round.min(32);
         let is_prepared = self.prover.is_some();
-        let result = meter.within(if is_prepared { ration } else { 16 * ration }, |meter| {
+        let result = meter.within(if is_prepared { ration } else { 64 * ration }, |meter| {
             if is_prepared { self.attempt(ration, meter) } else { self.prepare(meter) }
         });
         self.round += u32::from(is_prepared || self.prover.is_none());
@@ -64,11 +63,15 @@ impl<'a> Symbolic<'a> {
         let question = self.question;
         let Some(prover) = &mut self.prover else { return Ok(None) };
         let round = self.round;
-        prover.style = Style { is_shuffled: round % 4 >= 2, widens: round % 2 == 1 };
+        prover.style = Style {
+            is_shuffled: round % 4 >= 2,
+            widens: round % 2 == 1,
+            mixes_freely: round % 3 == 2,
+        };
         prover.samples.gather(FIRST_SAMPLES << (round / 2).min(8), meter)?;
-        if !self.has_equations {
-            prover.learn_equations(meter)?;
-            self.has_equations = true;
+        prover.learn_equations(meter)?;
+        if round > 0 {
+            prover.learn_conditional_equations(ration / 2, meter)?;
         }
         if let Exclusion::Reached(sample) = prover.exclude(&question.watched.end, meter)? {
             return Ok(Some(Answer::Run(prover.samples.tree.run_to(sample))));

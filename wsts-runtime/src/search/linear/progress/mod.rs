@@ -216,10 +216,6 @@ impl<'a, 'p> Argument<'a, 'p> {
         Ok(Trial::Proved)
     }
 
-    fn is_unreachable(&mut self, bad: &Formula, meter: &mut Meter) -> Result<bool, Stop> {
-        Ok(matches!(self.exclude(bad, meter)?, Some(Exclusion::Proved)))
-    }
-
     fn drop_untaken(&mut self, case: &mut Case, meter: &mut Meter) -> Result<(), Stop> {
         self.sift(case, meter)?;
         let taken: BTreeSet<u32> = self.witnesses(case).map(|witness| witness.transition).collect();
@@ -248,9 +244,9 @@ impl<'a, 'p> Argument<'a, 'p> {
     fn find_ending(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Reason>, Stop> {
         for (actor, obliged) in self.unserved(case) {
             meter.spend(case.witnesses.len())?;
-            let excused = Formula::all([case.tail.region.clone(), obliged.negated()]);
+
             if self.witnesses(case).all(|witness| obliged.holds(&witness.before))
-                && self.is_unreachable(&excused, meter)?
+                && self.exclude_steps(case, &|_| Ok(obliged.negated()), meter)? == Trial::Proved
             {
                 return Ok(Some(Reason::Unfair(actor)));
             }
@@ -268,11 +264,9 @@ impl<'a, 'p> Argument<'a, 'p> {
                 Trial::Open => break,
                 Trial::Proved => {}
             }
-            let exceeded = Formula::all([
-                case.tail.region.clone(),
-                Formula::at_least(&limit, &changing)?.negated(),
-            ]);
-            return Ok(self.is_unreachable(&exceeded, meter)?.then_some(Reason::Confined(limit)));
+            let exceeded = |_| Ok(Formula::at_least(&limit, &changing)?.negated());
+            let is_confined = self.exclude_steps(case, &exceeded, meter)? == Trial::Proved;
+            return Ok(is_confined.then_some(Reason::Confined(limit)));
         }
         Ok(None)
     }
@@ -319,14 +313,23 @@ impl<'a, 'p> Argument<'a, 'p> {
     /// A condition that no step makes false, and that is true at some witnesses but not at all.
     fn find_split(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Formula>, Stop> {
         let system = self.system();
-        let mut candidates: Vec<Formula> =
-            self.unserved(case).into_iter().map(|(_, obliged)| obliged).collect();
+        let mut unserved = self.unserved(case);
+        unserved.retain(|(_, obliged)| {
+            self.witnesses(case).any(|witness| obliged.holds(&witness.before))
+        });
+        let mut candidates = Vec::new();
+        for (actor, _) in &unserved {
+            if let Actor::Process(counter) = *actor {
+                candidates.push(Formula::at_least(&counter.into(), &1.into())?);
+            }
+        }
         candidates.extend(self.closed_controls(case, meter)?);
         for atom in self.comparisons(case) {
             candidates.push(Formula::Atom(atom.complement()));
             candidates.push(Formula::Atom(atom));
         }
-        for (_, obliged) in self.unserved(case) {
+        for (_, obliged) in unserved {
+            candidates.push(obliged.clone());
             obliged.for_each_atom(&mut |atom| {
                 candidates.extend([atom.clone(), atom.complement()].map(Formula::Atom))
             });

@@ -1,116 +1,204 @@
-//! The linear equations that every reachable configuration satisfies (after Karr, 1976).
+//! The linear equations that every reachable configuration satisfies (after Karr, 1976), in all, or
+//! in each cell of a partition such as `strong > 0` against `strong == 0`.
 //!
 //! They begin as all that the samples satisfy. Where a start or a step leaves them, the point that
 //! it reaches is added as if it were a sample. Each such point costs one equation, so this ends.
 
+use std::collections::BTreeSet;
+
 use wsts_checker::Overflow;
-use wsts_checker::linear::{Formula, Linear, System, Var};
+use wsts_checker::linear::{Formula, Linear, Role, System, Var};
 
 use crate::limits::{Meter, Stop};
 use crate::search::linear::samples::Tree;
 use crate::search::linear::solver::solution;
 
-/// Expressions that are 0, none a combination of the others.
-struct Hull(Vec<Linear>);
+/// An expression that is 0, and a variable that no other equation of its hull has.
+struct Equation {
+    own: Var,
+    zero: Linear,
+}
+
+/// The equations of the points that one cell is known to have.
+struct Hull {
+    cell: Formula,
+    /// `None` while it has no point.
+    equations: Option<Vec<Equation>>,
+}
 
 impl Hull {
-    fn of_point(point: &[u32]) -> Result<Self, Overflow> {
-        let equation = |(var, &value): (u32, &u32)| Linear::from(Var(var)).plus(-i64::from(value));
-        (0..).zip(point).map(equation).collect::<Result<_, _>>().map(Self)
-    }
-
-    /// Keeps the combinations that are 0 at `point` too.
-    fn include(&mut self, point: &[u32], meter: &mut Meter) -> Result<(), Stop> {
-        meter.spend(self.0.len())?;
-        let broken = (0..self.0.len()).filter(|&at| self.0[at].value(point) != 0);
-        let simplest =
-            broken.min_by_key(|&at| (self.0[at].terms().len(), self.0[at].value(point).abs()));
+    /// Keeps the combinations that are 0 at `point` too. They are over `vars` only.
+    fn include(&mut self, point: &[u32], vars: &[Var], meter: &mut Meter) -> Result<(), Stop> {
+        meter.spend(2 + self.equations.as_ref().map_or(vars.len(), Vec::len))?;
+        let Some(equations) = &mut self.equations else {
+            let fix = |&own: &Var| {
+                Ok(Equation { own, zero: Linear::from(own).plus(-i64::from(point[own.index()]))? })
+            };
+            self.equations = Some(vars.iter().map(fix).collect::<Result<_, Overflow>>()?);
+            return Ok(());
+        };
+        let error = |equation: &Equation| equation.zero.value(point);
+        let broken = (0..equations.len()).filter(|&at| error(&equations[at]) != 0);
+        let simplest = broken
+            .min_by_key(|&at| (equations[at].zero.terms().len(), error(&equations[at]).abs()));
         let Some(at) = simplest else { return Ok(()) };
-        let lost = self.0.remove(at);
+        let lost = equations.remove(at);
         let narrow = |value: i128| i64::try_from(value).map_err(|_| Overflow);
-        let error = narrow(lost.value(point))?;
-        for equation in &mut self.0 {
-            let own = narrow(equation.value(point))?;
+        for equation in equations {
+            let own = narrow(error(equation))?;
             if own != 0 {
-                meter.spend(equation.terms().len() + lost.terms().len())?;
-                *equation = equation.times(error)?.add_scaled(-own, &lost)?.tightened();
+                meter.spend(equation.zero.terms().len() + lost.zero.terms().len())?;
+                let scaled = equation.zero.times(narrow(error(&lost))?)?;
+                equation.zero = scaled.add_scaled(-own, &lost.zero)?.tightened();
             }
         }
         Ok(())
     }
 
-    /// Adds equations to each other while that makes them shorter.
-    fn shorten(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+    /// One formula for each equation: that it holds in the cell.
+    fn lemmas(&self) -> Result<Vec<Formula>, Overflow> {
+        let Some(equations) = &self.equations else { return Ok(vec![self.cell.negated()]) };
+        let lemma = |equation: &Equation| {
+            Ok(Formula::any([
+                self.cell.negated(),
+                Formula::equal(&equation.zero, &Linear::default())?,
+            ]))
+        };
+        equations.iter().map(lemma).collect()
+    }
+
+    /// Adds equations to each other while that makes them easier to read.
+    fn shorten(&mut self, system: &System, meter: &mut Meter) -> Result<(), Stop> {
+        let Some(equations) = &mut self.equations else { return Ok(()) };
+        let weight = |zero: &Linear| -> usize {
+            let of = |&(var, _): &(Var, i64)| if system.is_finite(var) { 4 } else { 1 };
+            zero.terms().iter().map(of).sum()
+        };
         for _ in 0..2 {
-            for own in 0..self.0.len() {
-                for other in (0..self.0.len()).filter(|&other| other != own) {
-                    meter.spend(1 + self.0[other].terms().len() / 4)?;
-                    if let Some(shorter) = cancel(&self.0[own], &self.0[other]) {
-                        self.0[own] = shorter;
+            for own in 0..equations.len() {
+                for other in (0..equations.len()).filter(|&other| other != own) {
+                    meter.spend(1 + equations[other].zero.terms().len() / 4)?;
+                    let combined = cancel(&equations[own].zero, &equations[other].zero);
+                    if let Some(shorter) =
+                        combined.filter(|new| weight(new) < weight(&equations[own].zero))
+                    {
+                        equations[own].zero = shorter;
                     }
                 }
             }
         }
         Ok(())
     }
-
-    fn formulas(&self) -> Result<Vec<Formula>, Overflow> {
-        self.0.iter().map(|equation| Formula::equal(equation, &Linear::default())).collect()
-    }
 }
 
-/// `own` less the multiple of `other` that cancels their first common variable, if that is shorter.
+/// `own` less the multiple of `other` that cancels their first common variable.
 fn cancel(own: &Linear, other: &Linear) -> Option<Linear> {
     let &(var, factor) = other.terms().iter().find(|&&(var, _)| own.coefficient(var) != 0)?;
-    let combined = own.times(factor).ok()?.add_scaled(-own.coefficient(var), other).ok()?;
-    (combined.terms().len() < own.terms().len()).then(|| combined.tightened())
+    Some(own.times(factor).ok()?.add_scaled(-own.coefficient(var), other).ok()?.tightened())
 }
 
-/// Equations that are inductive together, given `known`, which is.
-pub(super) fn find(
-    system: &System,
-    start: &Formula,
-    known: &Formula,
-    samples: &Tree,
-    width: usize,
-    meter: &mut Meter,
-) -> Result<Vec<Formula>, Stop> {
-    if samples.len() == 0 {
-        return Ok(Vec::new());
+/// The partitions that are worth trying: by each finite variable, and by each guard on a number.
+pub(super) fn partitions(system: &System) -> Result<Vec<Vec<Formula>>, Overflow> {
+    let mut comparisons = BTreeSet::new();
+    for transition in &system.model().transitions {
+        transition.guard.for_each_atom(&mut |atom| {
+            if atom.terms().iter().any(|&(var, _)| !system.is_finite(var)) {
+                comparisons.insert(atom.clone().max(atom.complement()));
+            }
+        });
     }
-    let mut hull = Hull::of_point(samples.config(0))?;
-    for node in 1..samples.len() {
-        hull.include(samples.config(node), meter)?;
-    }
-    while let Some(point) =
-        solution(width, &[known, start, &Formula::all(hull.formulas()?).negated()], meter)?
-    {
-        hull.include(&point, meter)?;
-    }
-    let mut assumed = Formula::all(hull.formulas()?);
-    let mut transitions = system.transitions().cycle();
-    let mut kept_in_a_row = 0;
-    while kept_in_a_row < system.transitions().len() {
-        let Some(effect) = transitions.next().map(|at| system.effect(at)) else { break };
-        meter.spend(4 * hull.0.len())?;
-        let mut changes = Vec::new();
-        for equation in &hull.0 {
-            changes.push(Formula::equal(&effect.gain(equation)?, &Linear::default())?.negated());
-        }
-        let changes = Formula::any(changes);
-        kept_in_a_row += 1;
-        if changes != Formula::FALSE
-            && let Some(before) = solution(
-                width,
-                &[known, &assumed, &effect.enabled, &effect.shared_out, &changes],
-                meter,
-            )?
-        {
-            hull.include(&effect.apply(&before[..system.width()], &before)?, meter)?;
-            assumed = Formula::all(hull.formulas()?);
-            kept_in_a_row = 0;
+    let sides = |atom: Linear| vec![Formula::atom(atom.complement()), Formula::atom(atom)];
+    let mut partitions = Vec::new();
+    for (var, variable) in system.variables() {
+        if let Role::Finite { values } = &variable.role {
+            let cells =
+                (0..values.len() as u32).map(|value| Formula::equal(&var.into(), &value.into()));
+            partitions.push(cells.collect::<Result<_, _>>()?);
         }
     }
-    hull.shorten(meter)?;
-    Ok(hull.formulas()?)
+    partitions.extend(comparisons.into_iter().map(sides));
+    Ok(partitions)
+}
+
+/// What the search for equations works from.
+pub(super) struct Setting<'a> {
+    pub system: &'a System,
+    pub start: &'a Formula,
+    /// An inductive formula.
+    pub known: &'a Formula,
+    pub samples: &'a Tree,
+    /// The number of variables and choices.
+    pub width: usize,
+}
+
+/// Lemmas that are inductive together, given what is known.
+pub(super) struct Equations {
+    pub lemmas: Vec<Formula>,
+    /// The variables that the first cell's equations do not determine.
+    pub free: Vec<Var>,
+}
+
+impl Setting<'_> {
+    /// The equations among `vars` in each of `cells`, which every configuration is in one of.
+    pub fn find(
+        &self,
+        cells: Vec<Formula>,
+        vars: &[Var],
+        meter: &mut Meter,
+    ) -> Result<Equations, Stop> {
+        let system = self.system;
+        let mut hulls: Vec<Hull> =
+            cells.into_iter().map(|cell| Hull { cell, equations: None }).collect();
+        let include = |hulls: &mut [Hull], point: &[u32], meter: &mut Meter| {
+            let hull = hulls.iter_mut().find(|hull| hull.cell.holds(point));
+            hull.ok_or(Stop::GaveUp)?.include(point, vars, meter)
+        };
+        let lemmas = |hulls: &[Hull]| {
+            Ok::<_, Overflow>(
+                hulls.iter().map(Hull::lemmas).collect::<Result<Vec<_>, _>>()?.concat(),
+            )
+        };
+        for node in 0..self.samples.len() {
+            include(&mut hulls, self.samples.config(node), meter)?;
+        }
+        while let Some(point) = solution(
+            self.width,
+            &[self.known, self.start, &Formula::all(lemmas(&hulls)?).negated()],
+            meter,
+        )? {
+            include(&mut hulls, &point, meter)?;
+        }
+        let mut current = lemmas(&hulls)?;
+        let mut assumed = Formula::all(current.clone());
+        let mut transitions = system.transitions().cycle();
+        let mut kept_in_a_row = 0;
+        while kept_in_a_row < system.transitions().len() {
+            let Some(effect) = transitions.next().map(|at| system.effect(at)) else { break };
+            meter.spend(assumed.size())?;
+            let at_risk = current.iter().filter(|lemma| !effect.plainly_keeps(lemma));
+            let broken = effect.after(&Formula::any(at_risk.map(Formula::negated)))?;
+            kept_in_a_row += 1;
+            if broken != Formula::FALSE
+                && let Some(before) = solution(
+                    self.width,
+                    &[self.known, &assumed, &effect.enabled, &effect.shared_out, &broken],
+                    meter,
+                )?
+            {
+                include(&mut hulls, &effect.apply(&before[..system.width()], &before)?, meter)?;
+                current = lemmas(&hulls)?;
+                assumed = Formula::all(current.clone());
+                kept_in_a_row = 0;
+            }
+        }
+        let determined: BTreeSet<Var> =
+            hulls[0].equations.iter().flatten().map(|equation| equation.own).collect();
+        hulls.iter_mut().try_for_each(|hull| hull.shorten(system, meter))?;
+        let mut lemmas = lemmas(&hulls)?;
+        lemmas.retain(|lemma| *lemma != Formula::TRUE);
+        Ok(Equations {
+            lemmas,
+            free: vars.iter().copied().filter(|var| !determined.contains(var)).collect(),
+        })
+    }
 }

@@ -17,6 +17,8 @@ pub(in crate::search::linear) struct Style {
     pub is_shuffled: bool,
     /// Sums take in every further counter that the samples allow.
     pub widens: bool,
+    /// Sums may also weigh one side double, and take in finite variables. They are harder to read.
+    pub mixes_freely: bool,
 }
 
 /// Constants up to this are taken to be part of the protocol, and larger ones accidents of a path.
@@ -44,7 +46,7 @@ pub(super) fn weaken(
         if style.is_shuffled { order.below(1 << 16) as u64 } else { intricacy(own) }
     });
     drop_comparisons(&mut cube, samples, meter)?;
-    while let Some(merged) = merge_two(&cube, samples, meter)? {
+    while let Some(merged) = merge_two(system, &cube, style, samples, meter)? {
         cube = merged;
         drop_comparisons(&mut cube, samples, meter)?;
     }
@@ -70,7 +72,9 @@ fn drop_comparisons(
 
 /// `cube` with a sum in the place of two of its comparisons, if one leaves out all samples.
 fn merge_two(
+    system: &System,
     cube: &Cube,
+    style: Style,
     samples: &mut Samples<'_>,
     meter: &mut Meter,
 ) -> Result<Option<Cube>, Stop> {
@@ -79,7 +83,12 @@ fn merge_two(
             let mut merged = cube.clone();
             let right = merged.remove(second);
             let left = merged.remove(first);
-            for [times_left, times_right] in multipliers(&left, &right) {
+            let is_finite =
+                |own: &Linear| own.terms().iter().all(|&(var, _)| system.is_finite(var));
+            if !style.mixes_freely && (is_finite(&left) || is_finite(&right)) {
+                continue;
+            }
+            for [times_left, times_right] in multipliers(&left, &right, style) {
                 let Ok(sum) =
                     left.times(times_left).and_then(|left| left.add_scaled(times_right, &right))
                 else {
@@ -96,8 +105,8 @@ fn merge_two(
     Ok(None)
 }
 
-/// The ratios to try: even, those that cancel a variable or match one's weight, and two to one.
-fn multipliers(left: &Linear, right: &Linear) -> Vec<[i64; 2]> {
+/// The ratios to try: even, those that cancel a variable, and perhaps two to one.
+fn multipliers(left: &Linear, right: &Linear, style: Style) -> Vec<[i64; 2]> {
     let mut ratios = vec![[1, 1]];
     for &(var, factor) in left.terms() {
         let other = right.coefficient(var);
@@ -105,7 +114,9 @@ fn multipliers(left: &Linear, right: &Linear) -> Vec<[i64; 2]> {
             ratios.push([other.abs(), factor.abs()]);
         }
     }
-    ratios.extend([[2, 1], [1, 2]]);
+    if style.mixes_freely {
+        ratios.extend([[2, 1], [1, 2]]);
+    }
     let mut distinct: Vec<[i64; 2]> = Vec::new();
     for [a, b] in ratios.into_iter().filter(|ratio| ratio.iter().all(|&part| part <= 16)) {
         if distinct.iter().all(|[c, d]| a * d != b * c) {
@@ -135,6 +146,9 @@ fn loosen(
     if slack > 0 && (own.constant() + slack).abs() <= SMALL {
         own = own.plus(slack)?;
         values.iter_mut().for_each(|value| *value += i128::from(slack));
+    }
+    if own.terms().iter().all(|&(var, _)| system.is_finite(var)) {
+        return Ok(own);
     }
     for (var, _) in system.variables().filter(|&(var, _)| !system.is_finite(var)) {
         let factor = own.coefficient(var);

@@ -10,17 +10,22 @@
 mod cube;
 mod equations;
 mod guess;
+mod prune;
 pub(super) mod views;
 
 use std::collections::BTreeSet;
 
-use wsts_checker::linear::{Formula, Invariant, Role, Step, System, Views};
+use wsts_checker::linear::{Formula, Invariant, Role, Step, System, Var, Views};
 
 use self::cube::Cube;
+use self::equations::Setting;
 pub(super) use self::guess::Style;
 use super::samples::{Samples, contains};
 use super::solver::{Solved, for_each_fact, solution, solve};
 use crate::limits::{Meter, Stop};
+
+/// Each condition adds lemmas that slow every later question, so only this many are tried.
+const MOST_PARTITIONS: usize = 24;
 
 /// What became of a formula that should be unreachable.
 pub(super) enum Exclusion {
@@ -72,8 +77,18 @@ pub(super) struct Prover<'a> {
     /// The ranges, and the views.
     background: Formula,
     lemmas: Vec<Lemma>,
-    /// The lemmas that some excluded formula contradicts.
-    needed: BTreeSet<usize>,
+    excluded: Vec<Excluded>,
+    /// The variables that the equations do not determine, once those are known.
+    free: Option<Vec<Var>>,
+    /// The conditions whose equations are still to be found.
+    partitions: Vec<Vec<Formula>>,
+}
+
+/// A formula that was shown to be unreachable.
+struct Excluded {
+    formula: Formula,
+    /// The lemmas that contradict it.
+    uses: BTreeSet<usize>,
 }
 
 impl<'a> Prover<'a> {
@@ -90,16 +105,16 @@ impl<'a> Prover<'a> {
             background: invariant.background(system)?,
             views: invariant.views,
             lemmas: Vec::new(),
-            needed: BTreeSet::new(),
+            excluded: Vec::new(),
+            free: None,
+            partitions: Vec::new(),
         };
         let mut conjuncts = Vec::new();
         start.push_conjuncts(&mut conjuncts);
         for conjunct in conjuncts {
             let mut is_constant = true;
             conjunct.for_each_atom(&mut |atom| {
-                let role = |&(var, _): &(_, _)| {
-                    &system.model().variables[wsts_checker::linear::Var::index(var)].role
-                };
+                let role = |&(var, _): &(Var, i64)| &system.model().variables[var.index()].role;
                 is_constant &= atom.terms().iter().map(role).all(|role| *role == Role::Parameter);
             });
             if is_constant {
@@ -120,18 +135,63 @@ impl<'a> Prover<'a> {
         });
     }
 
-    /// Adds the model's equations to the lemmas. Some samples must have been gathered.
+    /// Adds the model's equations to the lemmas, unless they are there. Some samples must have been
+    /// gathered.
     pub fn learn_equations(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        let known = self.live().map(|at| self.lemmas[at].formula.clone());
-        let known = Formula::all(known.chain([self.background.clone()]));
-        let found =
-            equations::find(self.system, self.start, &known, &self.samples.tree, self.width, meter);
-        match found {
-            Ok(equations) => equations.into_iter().for_each(|equation| self.add_known(equation)),
-            Err(Stop::Overflow | Stop::GaveUp) => {}
-            Err(stop) => return Err(stop),
+        if self.free.is_none() {
+            let vars: Vec<Var> = self.system.variables().map(|(var, _)| var).collect();
+            self.free = Some(self.learn(vec![Formula::TRUE], &vars, meter)?.unwrap_or(vars));
+            self.partitions = equations::partitions(self.system)?;
+            self.partitions.truncate(MOST_PARTITIONS);
         }
         Ok(())
+    }
+
+    /// Adds the further equations that hold under one condition, for as many conditions as
+    /// `allowance` lasts. The next call goes on from there.
+    pub fn learn_conditional_equations(
+        &mut self,
+        allowance: u64,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let free = self.free.clone().unwrap_or_default();
+        let learnt = meter.within(allowance, |meter| {
+            while let Some(cells) = self.partitions.last() {
+                self.learn(cells.clone(), &free, meter)?;
+                self.partitions.pop();
+            }
+            Ok(())
+        });
+        learnt.map(|_| ())
+    }
+
+    /// Adds the equations among `vars` in each of `cells`, and gives the variables that stay free.
+    fn learn(
+        &mut self,
+        cells: Vec<Formula>,
+        vars: &[Var],
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Var>>, Stop> {
+        let known = self.live().map(|at| self.lemmas[at].formula.clone());
+        let known = Formula::all(known.chain([self.background.clone()]));
+        let setting = Setting {
+            system: self.system,
+            start: self.start,
+            known: &known,
+            samples: &self.samples.tree,
+            width: self.width,
+        };
+        let found = match setting.find(cells, vars, meter) {
+            Err(Stop::Overflow | Stop::GaveUp) => return Ok(None),
+            found => found?,
+        };
+        for lemma in found.lemmas {
+            let is_conditional = matches!(lemma, Formula::Any(_));
+            if !is_conditional || self.solve(&[&lemma.negated()], meter)?.is_ok() {
+                self.add_known(lemma);
+            }
+        }
+        Ok(Some(found.free))
     }
 
     fn live(&self) -> impl Iterator<Item = usize> {
@@ -165,8 +225,9 @@ impl<'a> Prover<'a> {
 
     /// Whether the lemmas that are proved already exclude `target`.
     pub fn excludes(&mut self, target: &Formula, meter: &mut Meter) -> Result<bool, Stop> {
-        let used = self.solve(&[target], meter)?.err();
-        Ok(used.map(|used| self.needed.extend(used)).is_some())
+        let Err(uses) = self.solve(&[target], meter)? else { return Ok(false) };
+        self.excluded.push(Excluded { formula: target.clone(), uses });
+        Ok(true)
     }
 
     /// Proves that no reachable configuration satisfies `target` with any choices, or finds one.
@@ -192,8 +253,8 @@ impl<'a> Prover<'a> {
                         let cube = cube::around(&values, &[target], self.system.width())?;
                         self.block(cube, Cause::Target, meter)?
                     }
-                    Err(used) => {
-                        self.needed.extend(used);
+                    Err(uses) => {
+                        self.excluded.push(Excluded { formula: target.clone(), uses });
                         return Ok(Exclusion::Proved);
                     }
                 },
@@ -368,36 +429,5 @@ impl<'a> Prover<'a> {
         for lemma in self.lemmas.iter_mut().filter(|lemma| lemma.standing == is_kept) {
             lemma.standing = Standing::Proved;
         }
-    }
-
-    /// The lemmas that the excluded formulas need, and those that these need in turn.
-    pub fn invariant(&mut self, meter: &mut Meter) -> Result<Invariant, Stop> {
-        let mut kept = self.needed.clone();
-        let mut pending: Vec<usize> = kept.iter().copied().collect();
-        while let Some(at) = pending.pop() {
-            let uses = if self.lemmas[at].cube.is_empty() {
-                self.support(at, meter)?
-            } else {
-                self.lemmas[at].uses.clone()
-            };
-            pending.extend(uses.into_iter().filter(|&used| kept.insert(used)));
-        }
-        let lemmas = kept.into_iter().map(|at| self.lemmas[at].formula.clone()).collect();
-        Ok(Invariant { views: self.views.clone(), lemmas })
-    }
-
-    /// The lemmas that show that steps keep one that was known from the beginning.
-    fn support(&self, lemma: usize, meter: &mut Meter) -> Result<BTreeSet<usize>, Stop> {
-        let formula = &self.lemmas[lemma].formula;
-        let mut uses = BTreeSet::new();
-        for effect in self.system.transitions().map(|at| self.system.effect(at)) {
-            meter.spend(formula.size())?;
-            if !effect.plainly_keeps(formula) {
-                let formulas =
-                    [&effect.enabled, &effect.shared_out, &effect.after(&formula.negated())?];
-                uses.extend(self.solve(&formulas, meter)?.err().ok_or(Stop::GaveUp)?);
-            }
-        }
-        Ok(uses)
     }
 }
