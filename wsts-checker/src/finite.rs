@@ -17,8 +17,9 @@ pub fn exhausts<S: System>(
     meter: &mut dyn Meter,
 ) -> Result<(), Refusal> {
     let cost = |config: &S::Config| 8 + system.heap_size(config) / 32;
-    // A hash table may be less than half full.
-    meter.afford(40 * configs.len())?;
+    // The members, and a hash table that may be less than half full.
+    let heap: usize = configs.iter().map(|config| system.heap_size(config)).sum();
+    meter.afford(size_of_val(configs) + heap + 40 * configs.len())?;
     let mut positions = HashMap::with_capacity_and_hasher(configs.len(), Default::default());
     for (at, config) in configs.iter().enumerate() {
         meter.spend(cost(config))?;

@@ -1,4 +1,4 @@
-//! The ways to split a number into parts with upper bounds.
+//! Listing the ways to split a number into bounded parts, and the tuples below some bounds.
 
 /// Writes the first split of `total`, with all as far left as it fits. False if none exists.
 pub fn first(parts: &mut [u32], mut total: u64, cap: impl Fn(usize) -> u32) -> bool {
@@ -11,7 +11,9 @@ pub fn first(parts: &mut [u32], mut total: u64, cap: impl Fn(usize) -> u32) -> b
 
 /// Steps to the next split of the same total. After the last, goes back to the first and is false.
 pub fn next(parts: &mut [u32], cap: impl Fn(usize) -> u32) -> bool {
-    let (mut behind, mut room) = (0, 0);
+    // Moves one unit from the last part that can spare it, and packs all behind that to the left.
+    let mut behind = 0;
+    let mut room = 0;
     for at in (0..parts.len()).rev() {
         if parts[at] > 0 && behind < room {
             parts[at] -= 1;
@@ -41,7 +43,8 @@ mod tests {
     #[test]
     fn every_split_comes_once() {
         let cap = |at: usize| [2, 0, 3, 1][at];
-        let (mut parts, mut seen) = ([0; 4], Vec::new());
+        let mut parts = [0; 4];
+        let mut seen = Vec::new();
         let mut more = super::first(&mut parts, 3, cap);
         while more {
             seen.push(parts);

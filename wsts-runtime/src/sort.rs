@@ -2,7 +2,8 @@
 
 /// `items` by ascending `key`, of which 32 bits count. Equal keys keep their order.
 pub(crate) fn sorted_by<T>(items: Vec<T>, key: impl Fn(&T) -> u64) -> Vec<T> {
-    let (mut keys, mut slots) = (Vec::with_capacity(items.len()), Vec::with_capacity(items.len()));
+    let mut keys = Vec::with_capacity(items.len());
+    let mut slots = Vec::with_capacity(items.len());
     for item in items {
         keys.push((key(&item).min(u32::MAX.into()) as u32, slots.len() as u32));
         slots.push(Some(item));

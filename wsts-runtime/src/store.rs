@@ -8,26 +8,28 @@ const CHUNK: usize = 1 << 14;
 
 /// A vector that grows by chunks, so that it never holds twice what it needs.
 #[derive(Clone, Debug)]
-pub(crate) struct Chunks<T>(Vec<Vec<T>>);
+pub(crate) struct Chunks<T> {
+    chunks: Vec<Vec<T>>,
+}
 
 impl<T> Default for Chunks<T> {
     fn default() -> Self {
-        Self(vec![Vec::new()])
+        Self { chunks: vec![Vec::new()] }
     }
 }
 
 impl<T> Chunks<T> {
     #[inline]
     pub fn push(&mut self, item: T) {
-        if self.0.last().is_some_and(|last| last.len() == CHUNK) {
-            self.0.push(Vec::with_capacity(CHUNK));
+        if self.chunks.last().is_some_and(|last| last.len() == CHUNK) {
+            self.chunks.push(Vec::with_capacity(CHUNK));
         }
-        let last = self.0.len() - 1;
-        self.0[last].push(item);
+        let last = self.chunks.len() - 1;
+        self.chunks[last].push(item);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.0.iter().flatten()
+        self.chunks.iter().flatten()
     }
 }
 
@@ -36,7 +38,7 @@ impl<T> std::ops::Index<u32> for Chunks<T> {
 
     #[inline]
     fn index(&self, at: u32) -> &T {
-        &self.0[at as usize / CHUNK][at as usize % CHUNK]
+        &self.chunks[at as usize / CHUNK][at as usize % CHUNK]
     }
 }
 
@@ -65,7 +67,9 @@ impl<T> Store<T> {
     }
 
     pub fn into_vec(self) -> Vec<T> {
-        self.items.0.into_iter().flatten().collect()
+        let mut all = Vec::with_capacity(self.len as usize);
+        self.items.chunks.into_iter().for_each(|mut chunk| all.append(&mut chunk));
+        all
     }
 }
 
@@ -79,13 +83,15 @@ impl<T> std::ops::Index<u32> for Store<T> {
 }
 
 /// One folded multiplication for each word. Configurations are a few words that nobody chose to collide.
-struct Fold(u64);
+struct Fold {
+    state: u64,
+}
 
 impl Hasher for Fold {
     #[inline]
     fn write_u64(&mut self, word: u64) {
-        let product = u128::from(self.0 ^ word) * 0x9E37_79B9_7F4A_7C15;
-        self.0 = product as u64 ^ (product >> 64) as u64;
+        let product = u128::from(self.state ^ word) * 0x9E37_79B9_7F4A_7C15;
+        self.state = product as u64 ^ (product >> 64) as u64;
     }
 
     #[inline]
@@ -99,13 +105,13 @@ impl Hasher for Fold {
 
     #[inline]
     fn finish(&self) -> u64 {
-        self.0
+        self.state
     }
 }
 
 #[inline]
 pub(crate) fn hash_of<T: Hash>(item: &T) -> u64 {
-    let mut hasher = Fold(0x243F_6A88_85A3_08D3);
+    let mut hasher = Fold { state: 0x243F_6A88_85A3_08D3 };
     item.hash(&mut hasher);
     hasher.write_u64(0);
     hasher.finish()
@@ -121,7 +127,8 @@ impl<T: Hash + Eq> Store<T> {
     #[inline]
     fn probe(&self, item: &T, hash: u64) -> Result<u32, usize> {
         let mask = self.mask();
-        let (tag, mut at) = ((hash >> 32) as u32 & !mask, hash as u32 & mask);
+        let tag = (hash >> 32) as u32 & !mask;
+        let mut at = hash as u32 & mask;
         loop {
             let slot = self.slots[at as usize];
             if slot == 0 {
@@ -185,9 +192,10 @@ impl<T: Hash + Eq> Store<T> {
         // The old table goes first: the members are hashed again, not copied from it.
         self.slots = Vec::new();
         self.slots = vec![0; size];
-        let (mask, mut number) = (self.mask(), 0);
+        let mask = self.mask();
+        let mut number = 0;
         let mut hashes = Vec::new();
-        for batch in self.items.0.iter().flat_map(|chunk| chunk.chunks(256)) {
+        for batch in self.items.chunks.iter().flat_map(|chunk| chunk.chunks(256)) {
             hashes.clear();
             hashes.extend(batch.iter().map(hash_of));
             self.prefetch(hashes.iter().copied());

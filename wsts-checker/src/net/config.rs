@@ -102,7 +102,8 @@ impl Config {
     /// The count of `counter`.
     #[inline]
     pub fn get(&self, counter: u32) -> u32 {
-        self.0.binary_search_by_key(&counter, |&(known, _)| known).map_or(0, |at| self.0[at].1)
+        let found = self.0.binary_search_by_key(&counter, |&(known, _)| known);
+        found.map(|at| self.0[at]).map_or(0, |(_, count)| count)
     }
 
     /// Makes `count` the count of `counter`.

@@ -154,11 +154,11 @@ fn controls(net: &Net) -> [Control; 2] {
         .flows
         .iter()
         .flatten()
-        .map(|m| m.routes.iter().filter(|route| route.to.len() > 0).count() as u64);
-    let gives = net.transitions.iter().flat_map(|t| t.give.entries()).map(|entry| entry.1);
+        .map(|m| m.routes.iter().filter(|route| !route.to.is_empty()).count() as u64);
+    let gives = net.transitions.iter().flat_map(|t| t.give.entries()).map(|&(_, count)| count);
     let tests = net.transitions.iter().flat_map(|t| &t.tests.at_least).map(|sum| sum.count);
     let takes =
-        net.transitions.iter().flat_map(|t| t.take.entries()).map(|entry| entry.1).chain(tests);
+        net.transitions.iter().flat_map(|t| t.take.entries()).map(|&(_, count)| count).chain(tests);
     [
         Control::affine(
             net.flows.iter().filter_map(inflow).fold(1, u64::max),
@@ -170,7 +170,8 @@ fn controls(net: &Net) -> [Control; 2] {
 
 fn of_net(model: &Compiled<Net>) -> Bound {
     let net = &*model.system;
-    let ([successors, pseudopredecessors], variables) = (controls(net), &net.layout.variables);
+    let [successors, pseudopredecessors] = controls(net);
+    let variables = &net.layout.variables;
     let class = match (net.zero_test(), net.transitions.iter().any(|t| t.flow != 0)) {
         (Some(_), _) => Class::Undecidable,
         (None, true) => Class::Ackermann,
@@ -181,7 +182,7 @@ fn of_net(model: &Compiled<Net>) -> Bound {
     let states: BigUint = variables.iter().map(|variable| BigUint::from(variable.values)).product();
     let order_type =
         Some(Ordinal::omega_to(BigUint::from(counters).into()).natural_product(&states.into()));
-    let norm = |start: &Start| start.high.entries().iter().map(|entry| entry.1).max();
+    let norm = |start: &Start| start.high.entries().iter().map(|&(_, count)| count).max();
     let size = |target: &[Pattern]| {
         target.iter().flat_map(|pattern| &pattern.at_least).map(|sum| sum.count).max()
     };
@@ -250,8 +251,8 @@ fn of_timed(model: &Compiled<Timed>) -> Bound {
     let most = |count: fn(&wsts_checker::timed::Arcs) -> usize| {
         Control::affine(1, model.system.arcs.iter().map(count).fold(1, usize::max) as u64)
     };
-    let (successors, pseudopredecessors) =
-        (most(|arcs| arcs.outputs.len()), most(|arcs| arcs.inputs.len()));
+    let successors = most(|arcs| arcs.outputs.len());
+    let pseudopredecessors = most(|arcs| arcs.inputs.len());
     Bound {
         class: Class::OmegaOmegaOmega,
         order_type: None,

@@ -128,34 +128,40 @@ impl fmt::Display for Value {
     }
 }
 
-/// Rewrites until only a finite ordinal is left. Gives the steps so far, that rest, and `x`.
-fn reduce(
-    h: &Control,
-    mut ordinal: Ordinal,
-    mut x: BigUint,
-    meter: &mut Meter,
-) -> Option<(BigUint, BigUint, BigUint)> {
+/// A Hardy computation that has come down to a finite ordinal.
+struct Reduced {
+    /// How often `h` was applied so far, and how often it still must be.
+    steps: BigUint,
+    rest: BigUint,
+    x: BigUint,
+}
+
+/// Rewrites until only a finite ordinal is left.
+fn reduce(h: &Control, mut ordinal: Ordinal, mut x: BigUint, meter: &mut Meter) -> Option<Reduced> {
     let mut steps = BigUint::ZERO;
     while ordinal.finite().is_none() {
         meter.spend(32 + x.bits() as usize / 256).ok()?;
-        if let Some((_, count)) = ordinal.0.pop_if(|last| last.0 == Ordinal::ZERO) {
-            x = h.iterate(&count, x, meter)?;
-            steps += count;
-        } else {
-            // Each copy of a limit at least doubles `x`, and so does each further term.
-            let is_small =
-                ordinal.0.last()?.1 <= MAX_BITS.into() && ordinal.0.len() as u64 <= MAX_BITS;
-            (is_small && ordinal.descend(&x)).then_some(())?;
+        if let Some(finite) = ordinal.terms.pop_if(|last| last.exponent == Ordinal::ZERO) {
+            x = h.iterate(&finite.coefficient, x, meter)?;
+            steps += finite.coefficient;
+            continue;
+        }
+        // Each copy of a limit at least doubles `x`, and so does each further term.
+        let copies = &ordinal.terms.last()?.coefficient;
+        let is_small = *copies <= MAX_BITS.into() && ordinal.terms.len() as u64 <= MAX_BITS;
+        if !is_small || !ordinal.descend(&x) {
+            return None;
         }
     }
-    Some((steps, ordinal.finite()?, x))
+    Some(Reduced { steps, rest: ordinal.finite()?, x })
 }
 
 /// `h^α(x)`, the transfinite iterate of `h`.
 pub fn hardy(h: &Control, ordinal: &Ordinal, x: impl Into<BigUint>, limits: &Limits) -> Value {
-    let (argument, meter) = (x.into(), &mut Meter::new(limits));
+    let argument = x.into();
+    let meter = &mut Meter::new(limits);
     let exact = reduce(h, ordinal.clone(), argument.clone(), meter)
-        .and_then(|(_, rest, x)| h.iterate(&rest, x, meter));
+        .and_then(|Reduced { rest, x, .. }| h.iterate(&rest, x, meter));
     Value { exact, mark: '^', ..Value::symbolic(ordinal, argument) }
 }
 
@@ -163,7 +169,7 @@ pub fn hardy(h: &Control, ordinal: &Ordinal, x: impl Into<BigUint>, limits: &Lim
 pub fn cichon(h: &Control, ordinal: &Ordinal, x: impl Into<BigUint>, limits: &Limits) -> Value {
     let argument = x.into();
     let exact = reduce(h, ordinal.clone(), argument.clone(), &mut Meter::new(limits))
-        .map(|(steps, rest, _)| steps + rest);
+        .map(|Reduced { steps, rest, .. }| steps + rest);
     Value { exact, ..Value::symbolic(ordinal, argument) }
 }
 

@@ -65,7 +65,8 @@ fn reset(counters: impl IntoIterator<Item = String>) -> Effect {
 
 /// The configuration for `(ordinal, x)` with the controller `at`, and the number of its digits.
 fn encode(at: &str, ordinal: &Ordinal, x: u32) -> Result<(Counts, usize), BuildError> {
-    let (mut counts, mut digits) = (vec![(at.to_owned(), 1), ("X".to_owned(), x)], 1);
+    let mut counts = vec![(at.to_owned(), 1), ("X".to_owned(), x)];
+    let mut digits = 1;
     for (exponent, coefficient) in ordinal.terms() {
         let exponent = exponent
             .finite()
@@ -86,8 +87,8 @@ impl Construction {
     /// # Errors
     /// Unless `α` is below `ω^256`, with coefficients that are counts.
     pub fn hardy(ordinal: &Ordinal, x: u32, goal: u32) -> Result<Self, BuildError> {
-        let ((init, digits), (target, _)) =
-            (encode("Up", ordinal, x)?, encode("Done", &Ordinal::ZERO, goal)?);
+        let (init, digits) = encode("Up", ordinal, x)?;
+        let (target, _) = encode("Done", &Ordinal::ZERO, goal)?;
         Ok(Self { rules: Vec::new(), init, target }.upward(digits, "Done"))
     }
 
@@ -97,8 +98,8 @@ impl Construction {
     /// # Errors
     /// As for [`hardy`](Self::hardy).
     pub fn inverse(ordinal: &Ordinal, x: u32, value: u32) -> Result<Self, BuildError> {
-        let ((init, _), (target, digits)) =
-            (encode("Down", &Ordinal::ZERO, value)?, encode("Down", ordinal, x)?);
+        let (init, _) = encode("Down", &Ordinal::ZERO, value)?;
+        let (target, digits) = encode("Down", ordinal, x)?;
         Ok(Self { rules: Vec::new(), init, target }.downward(digits))
     }
 
@@ -108,12 +109,12 @@ impl Construction {
     /// # Errors
     /// As for [`hardy`](Self::hardy).
     pub fn minsky(program: &[Instruction], ordinal: &Ordinal, x: u32) -> Result<Self, BuildError> {
-        let ((init, digits), (target, _)) =
-            (encode("Up", ordinal, x)?, encode("Down", ordinal, x)?);
+        let (init, digits) = encode("Up", ordinal, x)?;
+        let (target, _) = encode("Down", ordinal, x)?;
         let mut protocol =
             Self { rules: Vec::new(), init, target }.upward(digits, "Line0").downward(digits);
-        let (line, register) =
-            (|at: usize| format!("Line{at}"), |counter: usize| format!("C{counter}"));
+        let line = |at: usize| format!("Line{at}");
+        let register = |counter: usize| format!("C{counter}");
         let used = program.iter().filter_map(|step| {
             if let Instruction::Increment { counter, .. } = step {
                 Some(register(*counter))
@@ -155,7 +156,8 @@ impl Construction {
 
     /// Hardy steps at `Up`, and then on to `exit`.
     fn upward(mut self, digits: usize, exit: &str) -> Self {
-        let (x, spare) = (|| "X".to_owned(), || "Tmp".to_owned());
+        let x = || "X".to_owned();
+        let spare = || "Tmp".to_owned();
         self.chain("Up", [Take(digit(0)), Add(x())], "Up");
         for b in 1..digits {
             // A limit step adds `x + 1` to the digit below: one now, and one for each of `x`.
@@ -179,7 +181,8 @@ impl Construction {
 
     /// Hardy steps in reverse, at `Down`.
     fn downward(mut self, digits: usize) -> Self {
-        let (x, spare) = (|| "X".to_owned(), || "Tmp".to_owned());
+        let x = || "X".to_owned();
+        let spare = || "Tmp".to_owned();
         self.chain("Down", [Take(x()), Add(digit(0))], "Down");
         for b in 1..digits {
             let pair = format!("Pair{b}");
@@ -192,7 +195,7 @@ impl Construction {
 
     fn locations(&self) -> BTreeSet<&str> {
         let mut all: BTreeSet<&str> =
-            self.init.iter().chain(&self.target).map(|entry| entry.0.as_str()).collect();
+            self.init.iter().chain(&self.target).map(|(name, _)| name.as_str()).collect();
         for (from, effect, to) in &self.rules {
             all.extend([from.as_str(), to]);
             match effect {
@@ -208,7 +211,8 @@ impl Construction {
     /// The protocol in the language, with the property `covers`.
     #[must_use]
     pub fn source(&self) -> String {
-        let (mut messages, mut rules) = (BTreeMap::new(), String::new());
+        let mut messages = BTreeMap::new();
+        let mut rules = String::new();
         for (from, effect, to) in &self.rules {
             let mut message = || {
                 let fresh = messages.len();
@@ -238,10 +242,8 @@ impl Construction {
                 .collect::<Vec<_>>()
                 .join(", ")
         });
-        let (locations, messages) = (
-            Vec::from_iter(self.locations()).join(", "),
-            Vec::from_iter((0..messages.len()).map(|at| format!("m{at}"))).join(", "),
-        );
+        let locations = Vec::from_iter(self.locations()).join(", ");
+        let messages = Vec::from_iter((0..messages.len()).map(|at| format!("m{at}"))).join(", ");
         format!(
             "#[allow(dead_code)]\npub protocol Hardy {{\n    locations {locations};\n    messages {messages};\n\n{rules}\n    \
              init {{ {init} }};\n    test covers: sometimes {{ {target} }};\n}}\n"

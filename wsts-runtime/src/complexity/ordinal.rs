@@ -10,14 +10,21 @@ use num_bigint::BigUint;
 ///
 /// It prints as `ω^(ω + 1)·2 + ω + 3`, and parses from that, with `w` for `ω` and `*` for `·`.
 #[derive(Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Ordinal(
+pub struct Ordinal {
     /// Descending exponents with positive coefficients, so the derived order is the right one.
-    pub(super) Vec<(Ordinal, BigUint)>,
-);
+    pub(super) terms: Vec<Term>,
+}
+
+/// `ω^exponent · coefficient`.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Term {
+    pub exponent: Ordinal,
+    pub coefficient: BigUint,
+}
 
 impl Ordinal {
     /// 0.
-    pub const ZERO: Self = Self(Vec::new());
+    pub const ZERO: Self = Self { terms: Vec::new() };
 
     /// ω.
     #[must_use]
@@ -28,20 +35,20 @@ impl Ordinal {
     /// ω to the power of `exponent`.
     #[must_use]
     pub fn omega_to(exponent: Self) -> Self {
-        Self(vec![(exponent, 1u32.into())])
+        Self { terms: vec![Term { exponent, coefficient: 1u32.into() }] }
     }
 
     /// The exponents with their coefficients, greatest first.
     pub fn terms(&self) -> impl Iterator<Item = (&Self, &BigUint)> {
-        self.0.iter().map(|(exponent, coefficient)| (exponent, coefficient))
+        self.terms.iter().map(|term| (&term.exponent, &term.coefficient))
     }
 
     /// The natural number that this is, if it is below ω.
     #[must_use]
     pub fn finite(&self) -> Option<BigUint> {
-        match &self.0[..] {
+        match &self.terms[..] {
             [] => Some(BigUint::ZERO),
-            [(exponent, count)] => (*exponent == Self::ZERO).then(|| count.clone()),
+            [only] => (only.exponent == Self::ZERO).then(|| only.coefficient.clone()),
             _ => None,
         }
     }
@@ -62,21 +69,23 @@ impl Ordinal {
 
     /// Takes one `ω^β` off the end, and gives `β`.
     pub(super) fn pop(&mut self) -> Option<Self> {
-        let (exponent, coefficient) = self.0.pop()?;
-        self.0.extend((coefficient.bits() > 1).then(|| (exponent.clone(), coefficient - 1u32)));
+        let Term { exponent, coefficient } = self.terms.pop()?;
+        if coefficient.bits() > 1 {
+            self.terms.push(Term { exponent: exponent.clone(), coefficient: coefficient - 1u32 });
+        }
         Some(exponent)
     }
 
     /// Turns a limit into the element `x` of its fundamental sequence. False if it is no limit.
     pub(super) fn descend(&mut self, x: &BigUint) -> bool {
-        let is_limit = self.0.last().is_some_and(|last| last.0 != Self::ZERO);
+        let is_limit = self.terms.last().is_some_and(|last| last.exponent != Self::ZERO);
         if let Some(mut exponent) = is_limit.then(|| self.pop()).flatten() {
             let coefficient = if exponent.descend(x) {
                 1u32.into()
             } else {
                 exponent.pop().map_or(BigUint::ZERO, |_| x + 1u32)
             };
-            self.0.push((exponent, coefficient));
+            self.terms.push(Term { exponent, coefficient });
         }
         is_limit
     }
@@ -84,13 +93,16 @@ impl Ordinal {
     fn collect(terms: impl Iterator<Item = (Self, BigUint)>) -> Self {
         let mut sums = BTreeMap::<_, BigUint>::new();
         terms.for_each(|(exponent, coefficient)| *sums.entry(exponent).or_default() += coefficient);
-        Self(sums.into_iter().rev().filter(|term| term.1 != BigUint::ZERO).collect())
+        let terms =
+            sums.into_iter().rev().map(|(exponent, coefficient)| Term { exponent, coefficient });
+        Self { terms: terms.filter(|term| term.coefficient != BigUint::ZERO).collect() }
     }
 
     /// The natural (Hessenberg) sum, which is commutative and absorbs nothing.
     #[must_use]
     pub fn natural_sum(&self, other: &Self) -> Self {
-        Self::collect(self.0.iter().chain(&other.0).cloned())
+        let terms = self.terms().chain(other.terms());
+        Self::collect(terms.map(|(exponent, coefficient)| (exponent.clone(), coefficient.clone())))
     }
 
     /// The natural (Hessenberg) product.
@@ -120,12 +132,15 @@ impl std::ops::Add for Ordinal {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
-        let mut terms = other.0.into_iter();
-        if let Some((exponent, mut coefficient)) = terms.next() {
-            self.0.truncate(self.0.partition_point(|term| term.0 >= exponent));
-            coefficient +=
-                self.0.pop_if(|term| term.0 == exponent).map(|term| term.1).unwrap_or_default();
-            self.0.extend([(exponent, coefficient)].into_iter().chain(terms));
+        let mut terms = other.terms.into_iter();
+        if let Some(Term { exponent, mut coefficient }) = terms.next() {
+            self.terms.truncate(self.terms.partition_point(|term| term.exponent >= exponent));
+            coefficient += self
+                .terms
+                .pop_if(|term| term.exponent == exponent)
+                .map(|term| term.coefficient)
+                .unwrap_or_default();
+            self.terms.extend([Term { exponent, coefficient }].into_iter().chain(terms));
         }
         self
     }
@@ -135,7 +150,7 @@ impl Ordinal {
     /// The text, in parentheses unless it is one number or one power.
     pub(super) fn grouped(&self) -> String {
         let is_simple = self.finite().is_some()
-            || matches!(&self.0[..], [(_, coefficient)] if coefficient.bits() == 1);
+            || matches!(&self.terms[..], [only] if only.coefficient.bits() == 1);
         if is_simple { self.to_string() } else { format!("({self})") }
     }
 }
@@ -151,7 +166,7 @@ impl fmt::Display for Ordinal {
                 power => format!("ω^{power}{times}"),
             }
         };
-        f.pad(&if self.0.is_empty() {
+        f.pad(&if self.terms.is_empty() {
             "0".into()
         } else {
             self.terms().map(term).collect::<Vec<_>>().join(" + ")
@@ -185,38 +200,41 @@ impl FromStr for Ordinal {
     type Err = ParseOrdinalError;
 
     fn from_str(text: &str) -> Result<Self, ParseOrdinalError> {
-        let mut rest = Rest(text.trim_start());
+        let mut rest = Rest { text: text.trim_start() };
         let parsed = rest
             .sum(0)
-            .and_then(|sum| rest.0.is_empty().then_some(sum).ok_or("`+`, `·` or the end"));
+            .and_then(|sum| rest.text.is_empty().then_some(sum).ok_or("`+`, `·` or the end"));
         parsed.map_err(|expected| ParseOrdinalError {
-            column: text[..text.len() - rest.0.len()].chars().count() + 1,
+            column: text[..text.len() - rest.text.len()].chars().count() + 1,
             expected,
         })
     }
 }
 
-struct Rest<'a>(&'a str);
+/// What is left to parse.
+struct Rest<'a> {
+    text: &'a str,
+}
 
 impl Rest<'_> {
     fn eat(&mut self, spellings: &[&str]) -> bool {
         spellings
             .iter()
-            .find_map(|spelling| self.0.strip_prefix(spelling))
-            .map(|rest| self.0 = rest.trim_start())
+            .find_map(|spelling| self.text.strip_prefix(spelling))
+            .map(|rest| self.text = rest.trim_start())
             .is_some()
     }
 
     /// A number in these ten digits.
     fn number(&mut self, digits: &str) -> Option<BigUint> {
         let (number, rest) =
-            self.0.split_at(self.0.find(|c| !digits.contains(c)).unwrap_or(self.0.len()));
+            self.text.split_at(self.text.find(|c| !digits.contains(c)).unwrap_or(self.text.len()));
         let values: Vec<u8> = number
             .chars()
             .filter_map(|c| digits.chars().position(|digit| digit == c))
             .map(|at| at as u8)
             .collect();
-        self.0 = rest.trim_start();
+        self.text = rest.trim_start();
         BigUint::from_radix_be(&values, 10).filter(|_| !values.is_empty())
     }
 
@@ -227,8 +245,8 @@ impl Rest<'_> {
             while self.eat(&["·", "*"]) {
                 // `α·n` repeats `α`, and each copy absorbs the tail of the one before.
                 let times = self.number("0123456789").ok_or("a number")?;
-                term.0.iter_mut().take(1).for_each(|first| first.1 *= &times);
-                term.0.retain(|_| times != BigUint::ZERO);
+                term.terms.iter_mut().take(1).for_each(|first| first.coefficient *= &times);
+                term.terms.retain(|_| times != BigUint::ZERO);
             }
             sum = sum + term;
             if !self.eat(&["+"]) {

@@ -52,57 +52,73 @@ where
     T: Wqo + Clone + Eq + std::hash::Hash,
     I: IntoIterator<Item = T>,
 {
-    let (mut meter, mut known) = (Meter::new(limits), Store::<T>::default());
-    // What may follow a prefix depends only on its length and its minimal elements.
+    let mut meter = Meter::new(limits);
+    let mut known = Store::<T>::default();
+    // What may follow a prefix depends only on its length and its minimal elements, so a level has
+    // each set of those once.
     let mut level = vec![Vec::<u32>::new()];
-    let mut links: Vec<Vec<(usize, u32)>> = Vec::new();
+    let mut links_of_levels = Vec::new();
     for norm in norms(g, n) {
-        let number =
-            |element| meter.spend(8).and_then(|()| Ok(known.insert(element, 4, &mut meter)?.0));
-        let allowed: Vec<u32> =
-            elements(norm).into_iter().map(number).collect::<Result<_, Stop>>()?;
-        let (mut next, mut sources, leq) =
-            (Store::default(), Vec::new(), |a: u32, b: u32| known[a].leq(&known[b]));
+        let mut allowed = Vec::new();
+        for element in elements(norm) {
+            meter.spend(8)?;
+            let (number, _) = known.insert(element, 4, &mut meter)?;
+            allowed.push(number);
+        }
+        let leq = |a: u32, b: u32| known[a].leq(&known[b]);
+        let mut next = Store::default();
+        let mut links = Vec::new();
         for (parent, basis) in level.iter().enumerate() {
-            // A larger element forbids less, so only the maximal ones are tried.
-            let mut maximal: Vec<u32> = Vec::new();
-            for &element in allowed.iter().rev() {
-                meter.spend(1 + (basis.len() + maximal.len()) / 4)?;
-                if !basis.iter().any(|&least| leq(least, element))
-                    && !maximal.iter().any(|&above| leq(element, above))
-                {
-                    maximal.retain(|&below| !leq(below, element));
-                    maximal.push(element);
+            for element in best_continuations(basis, &allowed, leq, &mut meter)? {
+                let kept = basis.iter().copied().filter(|&old| !leq(element, old));
+                let mut grown: Vec<u32> = kept.chain([element]).collect();
+                grown.sort_unstable();
+                let (_, is_new) = next.insert(grown, 48 + 4 * basis.len(), &mut meter)?;
+                if is_new {
+                    links.push(Link { parent, element });
                 }
             }
-            for element in maximal {
-                let mut grown: Vec<u32> = basis
-                    .iter()
-                    .copied()
-                    .filter(|&old| !leq(element, old))
-                    .chain([element])
-                    .collect();
-                grown.sort_unstable();
-                sources.extend(
-                    next.insert(grown, 48 + 4 * basis.len(), &mut meter)?
-                        .1
-                        .then_some((parent, element)),
-                );
-            }
         }
-        if sources.is_empty() {
+        if links.is_empty() {
             break;
         }
-        links.push(sources);
+        links_of_levels.push(links);
         level = next.into_vec();
     }
-    let (mut sequence, mut at) = (Vec::new(), 0);
-    for sources in links.iter().rev() {
-        sequence.push(known[sources[at].1].clone());
-        at = sources[at].0;
+    let mut sequence = Vec::new();
+    let mut at = 0;
+    for links in links_of_levels.iter().rev() {
+        sequence.push(known[links[at].element].clone());
+        at = links[at].parent;
     }
     sequence.reverse();
     Ok(sequence)
+}
+
+/// A prefix is one of the level before, and then `element`.
+struct Link {
+    parent: usize,
+    element: u32,
+}
+
+/// The maximal ones of `allowed` that are above none of `basis`. A larger element forbids less, so
+/// no others need to be tried.
+fn best_continuations(
+    basis: &[u32],
+    allowed: &[u32],
+    leq: impl Fn(u32, u32) -> bool,
+    meter: &mut Meter,
+) -> Result<Vec<u32>, Stop> {
+    let mut maximal: Vec<u32> = Vec::new();
+    for &element in allowed.iter().rev() {
+        meter.spend(1 + (basis.len() + maximal.len()) / 4)?;
+        let is_forbidden = basis.iter().any(|&least| leq(least, element));
+        if !is_forbidden && !maximal.iter().any(|&above| leq(element, above)) {
+            maximal.retain(|&below| !leq(below, element));
+            maximal.push(element);
+        }
+    }
+    Ok(maximal)
 }
 
 /// The length function theorem: no `(g, n)`-controlled bad sequence of vectors of this `dimension`

@@ -1,5 +1,6 @@
 //! Making a counter system at run time.
 
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
@@ -36,12 +37,17 @@ impl fmt::Display for BuildError {
 
 impl std::error::Error for BuildError {}
 
+pub(super) fn require(condition: bool, error: BuildError) -> Result<(), BuildError> {
+    if condition { Ok(()) } else { Err(error) }
+}
+
 impl From<crate::Overflow> for BuildError {
     fn from(_: crate::Overflow) -> Self {
         Self::Overflow
     }
 }
 
+/// A route whose condition is not yet split into cases.
 #[derive(Clone, Debug)]
 pub(super) struct RouteDraft {
     pub from: u32,
@@ -68,13 +74,19 @@ pub struct Rule {
     /// Shared by clones, so that the senders of one broadcast lower its receivers once.
     pub(super) routes: Option<Arc<Vec<RouteDraft>>>,
     pub(super) condition: Condition,
+    /// Of those with one target, the last counts.
     pub(super) assignments: Vec<Assignment>,
 }
 
 impl Default for Rule {
     fn default() -> Self {
-        let (take, give, routes, assignments) = Default::default();
-        Self { take, give, routes, condition: Condition::TRUE, assignments }
+        Self {
+            take: Vec::new(),
+            give: Vec::new(),
+            routes: None,
+            condition: Condition::TRUE,
+            assignments: Vec::new(),
+        }
     }
 }
 
@@ -137,6 +149,7 @@ impl Rule {
         self.assign(variable, Some(source), false, offset)
     }
 
+    /// Sets `target` to `offset`, plus the old value of `source`, or minus it if `negated`.
     #[doc(hidden)]
     pub fn assign(
         mut self,
@@ -145,7 +158,6 @@ impl Rule {
         negated: bool,
         offset: i64,
     ) -> Self {
-        self.assignments.retain(|earlier| earlier.target != target);
         self.assignments.push(Assignment { target, source, negated, offset });
         self
     }
@@ -155,8 +167,15 @@ impl Rule {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Start {
-    ranges: Vec<(u32, u64, Option<i64>)>,
-    values: Vec<(Variable, u32)>,
+    ranges: BTreeMap<Counter, CountRange>,
+    values: HashMap<Variable, u32>,
+}
+
+/// Both ends are included. They are wider than a count, so that any range of counts has them.
+#[derive(Clone, Copy, Debug)]
+struct CountRange {
+    low: i64,
+    high: Option<i64>,
 }
 
 impl Start {
@@ -169,7 +188,7 @@ impl Start {
     pub fn count(mut self, counter: Counter, range: impl RangeBounds<u32>) -> Self {
         let low = match range.start_bound() {
             Bound::Included(&low) => low.into(),
-            Bound::Excluded(&low) => u64::from(low) + 1,
+            Bound::Excluded(&low) => i64::from(low) + 1,
             Bound::Unbounded => 0,
         };
         let high = match range.end_bound() {
@@ -177,43 +196,42 @@ impl Start {
             Bound::Excluded(&high) => Some(i64::from(high) - 1),
             Bound::Unbounded => None,
         };
-        self.ranges.push((counter.0, low, high));
+        self.ranges.insert(counter, CountRange { low, high });
         self
     }
 
     /// The variable has its value of this number.
     pub fn value(mut self, variable: Variable, value: u32) -> Self {
-        self.values.retain(|earlier| earlier.0 != variable);
-        self.values.push((variable, value));
+        self.values.insert(variable, value);
         self
     }
 
+    /// The start as a net has it.
     #[doc(hidden)]
     pub fn lower(&self, layout: &Layout) -> Result<net::Start, BuildError> {
-        let (mut low, mut high) = (Vec::new(), Vec::new());
-        // The last range of a counter counts.
-        let mut seen = foldhash::HashSet::default();
-        for &(counter, least, most) in self.ranges.iter().rev().filter(|range| seen.insert(range.0))
-        {
+        let mut least = Vec::new();
+        let mut most = Vec::new();
+        for (&Counter(counter), &CountRange { low, high }) in &self.ranges {
             expect_counter(layout, counter)?;
-            if least > MAX_COUNT.into() || most > Some(MAX_COUNT.into()) {
+            if low > MAX_COUNT.into() || high > Some(MAX_COUNT.into()) {
                 return Err(BuildError::Overflow);
-            } else if most.is_some_and(|most| most < least as i64) {
-                return Err(BuildError::OutOfRange);
             }
-            low.push((counter, least as u32));
-            high.push((counter, most.map_or(OMEGA, |most| most as u32)));
+            require(high.is_none_or(|high| low <= high), BuildError::OutOfRange)?;
+            least.push((counter, low as u32));
+            most.push((counter, high.map_or(OMEGA, |high| high as u32)));
         }
-        for &(variable, value) in &self.values {
-            expect_variable(layout, variable)?;
-            (value < variable.values).then_some(()).ok_or(BuildError::OutOfRange)?;
-            low.push((variable.counter(value), 1));
-            high.push((variable.counter(value), 1));
+        self.values.keys().try_for_each(|&variable| expect_variable(layout, variable))?;
+        for &net::Variable { first, values, .. } in &layout.variables {
+            let variable = Variable { first, values };
+            let Some(&value) = self.values.get(&variable) else {
+                most.extend(variable.counters().map(|counter| (counter, 1)));
+                continue;
+            };
+            require(value < values, BuildError::OutOfRange)?;
+            least.push((variable.counter(value), 1));
+            most.push((variable.counter(value), 1));
         }
-        let is_open = |v: &&net::Variable| self.values.iter().all(|set| set.0.first != v.first);
-        let open = layout.variables.iter().filter(is_open).flat_map(net::Variable::counters);
-        high.extend(open.map(|counter| (counter, 1)));
-        Ok(net::Start { low: Config::collect(low)?, high: Config::collect(high)? })
+        Ok(net::Start { low: Config::collect(least)?, high: Config::collect(most)? })
     }
 }
 
@@ -249,7 +267,7 @@ impl Builder {
         let first = self.layout.counters.len() as u32;
         self.layout.counters.extend(values.into_iter().map(Into::into));
         let values = self.layout.counters.len() as u32 - first;
-        (values > 0).then_some(()).ok_or(BuildError::OutOfRange)?;
+        require(values > 0, BuildError::OutOfRange)?;
         self.layout.variables.push(net::Variable { name: name.into(), first, values });
         Ok(Variable { first, values })
     }
@@ -276,6 +294,7 @@ impl Builder {
         self.lowering.add(&self.layout, number, partner, rule)
     }
 
+    /// The finished net.
     #[doc(hidden)]
     pub fn into_net(self) -> Net {
         self.lowering.finish(self.layout)
@@ -284,6 +303,6 @@ impl Builder {
     /// The finished system.
     #[must_use]
     pub fn build(self) -> System {
-        System(Arc::new(self.into_net()))
+        System { net: Arc::new(self.into_net()) }
     }
 }

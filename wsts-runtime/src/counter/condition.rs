@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
+use super::builder::require;
 use super::{BuildError, Counter, Variable};
+use foldhash::HashMap;
 use wsts_checker::net::{Pattern, Sum};
 
 /// A test on a configuration. Combine tests with [`and`](Self::and), [`or`](Self::or) and `!`.
@@ -67,7 +69,8 @@ impl Condition {
     /// The satisfiable conjunctions whose disjunction this is.
     #[doc(hidden)]
     pub fn cases(&self) -> Result<Vec<Case>, BuildError> {
-        let mut cases = self.0.cases(&mut { MAX_SIZE })?;
+        let mut room = MAX_SIZE;
+        let mut cases = self.0.cases(&mut room)?;
         cases.retain(Case::may_hold);
         Ok(cases)
     }
@@ -129,7 +132,7 @@ impl Node {
                 let mut cases = Vec::new();
                 for node in nodes {
                     cases.extend(node.cases(room)?);
-                    (cases.len() <= MAX_CASES).then_some(()).ok_or(BuildError::TooComplex)?;
+                    require(cases.len() <= MAX_CASES, BuildError::TooComplex)?;
                 }
                 return Ok(cases);
             }
@@ -143,6 +146,7 @@ impl Node {
     }
 }
 
+/// The conjunction of two disjunctions. What it copies is taken from `room`.
 fn product(left: Vec<Case>, right: &[Case], room: &mut usize) -> Result<Vec<Case>, BuildError> {
     let size = |cases: &[Case]| cases.iter().map(Case::size).sum::<usize>();
     let copied = if right.len() > 1 { size(&left) * right.len() } else { 0 };
@@ -170,11 +174,14 @@ impl Case {
         1 + self.values.len() + sums.map(|sum| 4 + sum.counters.len()).sum::<usize>()
     }
 
+    /// The conjunction with `other`, unless they disagree on a variable.
     fn meet(mut self, other: &Self) -> Option<Self> {
         for (&variable, theirs) in &other.values {
             let ours = self.values.entry(variable).or_insert(theirs.clone());
             *ours = ours.start.max(theirs.start)..ours.end.min(theirs.end);
-            (ours.start < ours.end).then_some(())?;
+            if ours.start >= ours.end {
+                return None;
+            }
         }
         self.counts.at_least.extend(other.counts.at_least.iter().cloned());
         self.counts.at_most.extend(other.counts.at_most.iter().cloned());
@@ -183,11 +190,19 @@ impl Case {
 
     /// False where a lower bound plainly contradicts an upper one.
     fn may_hold(&self) -> bool {
-        let excludes = |most: &Sum, least: &Sum| {
-            most.count < least.count && least.counters.iter().all(|c| most.counters.contains(c))
-        };
-        let Pattern { at_least, at_most } = &self.counts;
-        !at_most.iter().any(|most| at_least.iter().any(|least| excludes(most, least)))
+        let mut upper_bounds = HashMap::<u32, Vec<&Sum>>::default();
+        for most in &self.counts.at_most {
+            most.counters
+                .iter()
+                .for_each(|&counter| upper_bounds.entry(counter).or_default().push(most));
+        }
+        !self.counts.at_least.iter().any(|least| {
+            let excludes = |most: &&Sum| {
+                most.count < least.count && least.counters.iter().all(|&counter| most.has(counter))
+            };
+            let candidates = least.counters.first().and_then(|first| upper_bounds.get(first));
+            candidates.is_some_and(|candidates| candidates.iter().any(excludes))
+        })
     }
 
     /// The values of `variable` that pass.

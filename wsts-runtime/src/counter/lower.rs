@@ -1,13 +1,17 @@
 //! From a builder's rules to transitions.
+//!
+//! Saved certificates refer to the transitions by number, so their order and their form are fixed:
+//! see `docs/certificates.md`.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::Variable;
-use super::builder::{Assignment, BuildError, RouteDraft, Rule};
+use super::builder::{Assignment, BuildError, RouteDraft, Rule, require};
 use super::condition::{Case, Condition};
+use crate::sort::sorted_by;
 use wsts_checker::net::{Config, Layout, Move, Net, OMEGA, Pattern, Route, Sum, Transition};
 use wsts_checker::split;
 
@@ -23,16 +27,81 @@ const MAX_EXPANSION: usize = 1 << 23;
 pub(super) struct Lowering {
     transitions: Vec<Transition>,
     flows: Vec<Vec<Move>>,
+    /// The position of each of `flows`.
     numbers: HashMap<Vec<Move>, u32>,
-    /// By the address of the drafts, which the entry keeps alive.
-    shared: HashMap<usize, (Arc<Vec<RouteDraft>>, u32)>,
+    /// By the address of the drafts.
+    shared: HashMap<usize, Lowered>,
+    /// How much of [`MAX_EXPANSION`] is used.
     expansion: usize,
+}
+
+/// The routes of a broadcast, and the list of moves that they were lowered to.
+#[derive(Debug)]
+struct Lowered {
+    /// Kept alive, so that no other routes get their address.
+    _drafts: Arc<Vec<RouteDraft>>,
+    flow: u32,
+}
+
+/// A variable that a rule reads or writes, with the counters of the old values that pass its condition.
+struct Involved {
+    variable: Variable,
+    passing: Range<u32>,
+    is_written: bool,
+    /// The assignments that read it.
+    readers: Vec<Assignment>,
+}
+
+impl Involved {
+    /// The values that come from this variable's `old` one: its own, unless it is written, and those
+    /// that are set from it.
+    fn heirs(&self, old: u32) -> Result<Vec<(u32, u32)>, BuildError> {
+        let mut heirs = vec![(old, u32::from(!self.is_written))];
+        for assignment in &self.readers {
+            heirs.push((assignment.result(Some(old))?, 1));
+        }
+        Ok(heirs)
+    }
+}
+
+/// The variables that `assignments` read, and then those that they only write.
+fn involved(assignments: &[Assignment], case: &Case) -> Vec<Involved> {
+    let sources = assignments.iter().filter_map(|set| Some((set.source?, Some(*set))));
+    let targets = assignments.iter().map(|set| (set.target, None));
+    let mut positions = HashMap::default();
+    let mut all = Vec::new();
+    for (variable, reader) in sources.chain(targets) {
+        let at = *positions.entry(variable).or_insert_with(|| {
+            let passing = case.values.get(&variable.first).cloned().unwrap_or(variable.counters());
+            all.push(Involved { variable, passing, is_written: false, readers: Vec::new() });
+            all.len() - 1
+        });
+        match reader {
+            Some(assignment) => all[at].readers.push(assignment),
+            None => all[at].is_written = true,
+        }
+    }
+    all
+}
+
+/// The last assignment to each variable, in order.
+fn last_of_each(mut assignments: Vec<Assignment>) -> Vec<Assignment> {
+    let mut seen = HashSet::default();
+    assignments.reverse();
+    assignments.retain(|assignment| seen.insert(assignment.target));
+    assignments.reverse();
+    assignments
 }
 
 impl Default for Lowering {
     fn default() -> Self {
-        let (transitions, numbers, shared) = Default::default();
-        Self { transitions, flows: vec![Vec::new()], numbers, shared, expansion: 0 }
+        Self {
+            transitions: Vec::new(),
+            flows: vec![Vec::new()],
+            numbers: HashMap::default(),
+            shared: HashMap::default(),
+            expansion: 0,
+        }
     }
 }
 
@@ -40,19 +109,19 @@ pub(super) fn expect_counter(layout: &Layout, counter: u32) -> Result<(), BuildE
     let at = layout.variables.partition_point(|variable| variable.first <= counter);
     let is_value = at > 0 && layout.variables[at - 1].counters().contains(&counter);
     let is_plain = (counter as usize) < layout.counters.len() && !is_value;
-    is_plain.then_some(()).ok_or(BuildError::Misplaced)
+    require(is_plain, BuildError::Misplaced)
 }
 
 pub(super) fn expect_variable(layout: &Layout, variable: Variable) -> Result<(), BuildError> {
     let found = layout.variables.binary_search_by_key(&variable.first, |known| known.first);
     let is_known = found.is_ok_and(|at| layout.variables[at].values == variable.values);
-    is_known.then_some(()).ok_or(BuildError::Misplaced)
+    require(is_known, BuildError::Misplaced)
 }
 
 fn tokens(layout: &Layout, entries: Vec<(u32, u32)>) -> Result<Config, BuildError> {
     for &(counter, count) in &entries {
         expect_counter(layout, counter)?;
-        (count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
+        require(count != OMEGA, BuildError::Overflow)?;
     }
     Ok(Config::collect(entries)?)
 }
@@ -62,13 +131,12 @@ fn cases(layout: &Layout, condition: &Condition) -> Result<Vec<Case>, BuildError
     for case in &cases {
         for sum in case.counts.at_least.iter().chain(&case.counts.at_most) {
             sum.counters.iter().try_for_each(|&counter| expect_counter(layout, counter))?;
-            (sum.count != OMEGA).then_some(()).ok_or(BuildError::Overflow)?;
+            require(sum.count != OMEGA, BuildError::Overflow)?;
         }
         for (&first, passing) in &case.values {
-            let known = layout.variables.iter().find(|known| known.first == first);
-            known
-                .filter(|known| passing.end <= known.counters().end)
-                .ok_or(BuildError::Misplaced)?;
+            let found = layout.variables.binary_search_by_key(&first, |known| known.first);
+            let is_known = found.is_ok_and(|at| passing.end <= layout.variables[at].counters().end);
+            require(is_known, BuildError::Misplaced)?;
         }
     }
     Ok(cases)
@@ -81,7 +149,7 @@ fn cases(layout: &Layout, condition: &Condition) -> Result<Vec<Case>, BuildError
 fn target(layout: &Layout, condition: &Condition) -> Result<Vec<Pattern>, BuildError> {
     let cases = cases(layout, condition)?;
     let size: usize = cases.iter().flat_map(|case| case.values.values().map(Range::len)).sum();
-    (size <= MAX_EXPANSION).then_some(()).ok_or(BuildError::TooComplex)?;
+    require(size <= MAX_EXPANSION, BuildError::TooComplex)?;
     Ok(cases.into_iter().map(Case::into_pattern).collect())
 }
 
@@ -117,9 +185,10 @@ impl Lowering {
 
     fn grow(&mut self, entries: usize) -> Result<(), BuildError> {
         self.expansion = self.expansion.saturating_add(entries);
-        (self.expansion <= MAX_EXPANSION).then_some(()).ok_or(BuildError::TooComplex)
+        require(self.expansion <= MAX_EXPANSION, BuildError::TooComplex)
     }
 
+    /// Adds the transitions of one way to take the rule of this `number`, or none if it fails.
     pub fn add(
         &mut self,
         layout: &Layout,
@@ -127,7 +196,8 @@ impl Lowering {
         partner: Option<u32>,
         rule: Rule,
     ) -> Result<(), BuildError> {
-        let (take, give) = (tokens(layout, rule.take)?, tokens(layout, rule.give)?);
+        let take = tokens(layout, rule.take)?;
+        let give = tokens(layout, rule.give)?;
         let flow = rule.routes.map_or(Ok(0), |drafts| self.routes(layout, drafts))?;
         let base =
             Transition { rule: number, partner, tests: Pattern::default(), take, flow, give };
@@ -135,108 +205,88 @@ impl Lowering {
             self.transitions.push(base);
             return Ok(());
         }
-        for assignment in &rule.assignments {
-            expect_variable(layout, assignment.target)?;
-            assignment.source.map_or(Ok(()), |source| expect_variable(layout, source))?;
+        let assignments = last_of_each(rule.assignments);
+        for variable in
+            assignments.iter().flat_map(|set| [set.target].into_iter().chain(set.source))
+        {
+            expect_variable(layout, variable)?;
         }
         let before = self.transitions.len();
-        let cases = cases(layout, &rule.condition);
-        let added =
-            cases?.into_iter().try_for_each(|case| self.case(&base, case, &rule.assignments));
-        let added =
-            added.and_then(|()| self.grow(8 * (self.transitions.len() - before).saturating_sub(1)));
-        if added.is_err() {
-            self.transitions.truncate(before);
-        }
+        let mut cases = cases(layout, &rule.condition)?.into_iter();
+        let added = cases.try_for_each(|case| self.case(&base, case, &assignments));
+        let further = (self.transitions.len() - before).saturating_sub(1);
         added
+            .and_then(|()| self.grow(8 * further))
+            .inspect_err(|_| self.transitions.truncate(before))
     }
 
+    /// Adds the copies of `base` for one case of its condition.
     fn case(
         &mut self,
         base: &Transition,
-        case: Case,
-        sets: &[Assignment],
+        mut case: Case,
+        assignments: &[Assignment],
     ) -> Result<(), BuildError> {
-        let Case { values: mut passing, counts: mut tests } = case;
-        let mut involved: Vec<Variable> = sets.iter().filter_map(|set| set.source).collect();
-        involved.extend(sets.iter().map(|set| set.target));
-        // Variables whose old value each copy fixes, and those that are left to moves.
-        let (mut fixed, mut moved) = (Vec::new(), Vec::new());
-        let (mut copies, mut seen) = (1, foldhash::HashSet::default());
-        for variable in involved.into_iter().filter(|variable| seen.insert(variable.first)) {
-            let range = passing.get(&variable.first).cloned().unwrap_or(variable.counters());
-            let is_source = sets.iter().any(|set| set.source == Some(variable));
-            if range.len() == 1 || copies * range.len() <= MAX_COPIES || (copies == 1 && is_source)
-            {
-                copies *= range.len();
-                passing.remove(&variable.first);
-                fixed.push((variable, range));
+        // The variables whose old value each copy fixes, and those that are left to moves.
+        let mut fixed = Vec::new();
+        let mut moved = Vec::new();
+        let mut copies = 1;
+        for involved in involved(assignments, &case) {
+            let values = involved.passing.len();
+            let is_first_source = copies == 1 && !involved.readers.is_empty();
+            if values == 1 || copies * values <= MAX_COPIES || is_first_source {
+                copies *= values;
+                case.values.remove(&involved.variable.first);
+                fixed.push(involved);
             } else {
-                moved.push((variable, range));
+                moved.push(involved);
             }
         }
-        let mut base = base.clone();
-        for range in passing.into_values() {
-            if range.len() == 1 {
-                base.take.set(range.start, 1);
-                base.give.set(range.start, 1);
-            } else {
-                tests.at_least.push(Sum { counters: range.collect(), count: 1 });
-            }
-        }
-        tests.at_least.retain(|sum| !sum.is_reached(&base.take));
-        let tested: usize = tests.at_least.iter().map(|sum| sum.counters.len()).sum();
+        let mut base = guarded(base, case);
+        let tested: usize = base.tests.at_least.iter().map(|sum| sum.counters.len()).sum();
         self.grow(copies * tested + (copies - 1) * (base.take.len() + base.give.len()))?;
-        base.tests = tests;
         if !moved.is_empty() {
-            base.flow = self.variable_moves(base.flow, &moved, sets)?;
+            base.flow = self.variable_moves(base.flow, &moved)?;
         }
-        let mut digits = vec![0; fixed.len()];
+        let mut choices = vec![0; fixed.len()];
         loop {
-            let mut copy = base.clone();
-            let old = |variable: Variable| {
-                let at = fixed.iter().position(|entry| entry.0 == variable)?;
-                Some(fixed[at].1.start + digits[at])
-            };
-            for (entry, digit) in fixed.iter().zip(&digits) {
-                copy.take.set(entry.1.start + digit, 1);
-                if sets.iter().all(|set| set.target != entry.0) {
-                    copy.give.set(entry.1.start + digit, 1);
-                }
+            let mut take = base.take.entries().to_vec();
+            let mut give = base.give.entries().to_vec();
+            for (involved, choice) in fixed.iter().zip(&choices) {
+                let old = involved.passing.start + choice;
+                take.push((old, 1));
+                give.extend(involved.heirs(old)?);
             }
-            for set in sets.iter().filter(|set| set.source.is_none_or(|from| old(from).is_some())) {
-                copy.give.set(set.result(set.source.and_then(old))?, 1);
+            for constant in assignments.iter().filter(|set| set.source.is_none()) {
+                give.push((constant.result(None)?, 1));
             }
-            self.transitions.push(copy);
-            if !split::count(&mut digits, |at| fixed[at].1.len() as u32) {
+            let tests = base.tests.clone();
+            self.transitions.push(Transition {
+                tests,
+                take: Config::collect(take)?,
+                give: Config::collect(give)?,
+                ..base
+            });
+            if !split::count(&mut choices, |at| fixed[at].passing.len() as u32) {
                 return Ok(());
             }
         }
     }
 
     /// `flow`, and moves that carry the old values of `moved` to the variables set from them.
-    fn variable_moves(
-        &mut self,
-        flow: u32,
-        moved: &[(Variable, Range<u32>)],
-        sets: &[Assignment],
-    ) -> Result<u32, BuildError> {
+    fn variable_moves(&mut self, flow: u32, moved: &[Involved]) -> Result<u32, BuildError> {
         let mut moves = self.flows[flow as usize].clone();
-        for (variable, range) in moved {
-            self.grow(4 * range.len())?;
-            let is_kept = sets.iter().all(|set| set.target != *variable);
-            for from in range.clone() {
-                let mut to = Config::default();
-                to.set(from, is_kept.into());
-                for set in sets.iter().filter(|set| set.source == Some(*variable)) {
-                    to.set(set.result(Some(from))?, 1);
-                }
+        for involved in moved {
+            self.grow(4 * involved.passing.len())?;
+            for from in involved.passing.clone() {
+                let to = Config::collect(involved.heirs(from)?)?;
                 moves.push(Move { from, routes: vec![Route { to, when: Vec::new(), rule: None }] });
             }
         }
-        Ok(self.intern(crate::sort::sorted_by(moves, |m| m.from.into())))
+        Ok(self.intern(sorted_by(moves, |moved| moved.from.into())))
     }
 
+    /// The number of this list of moves.
     fn intern(&mut self, moves: Vec<Move>) -> u32 {
         if moves.is_empty() {
             return 0;
@@ -247,43 +297,64 @@ impl Lowering {
         })
     }
 
+    /// The number of the list of moves that `drafts` make.
     fn routes(&mut self, layout: &Layout, drafts: Arc<Vec<RouteDraft>>) -> Result<u32, BuildError> {
         let address = Arc::as_ptr(&drafts) as usize;
         if let Some(known) = self.shared.get(&address) {
-            return Ok(known.1);
+            return Ok(known.flow);
         }
-        let by_source = crate::sort::sorted_by(drafts.iter().collect(), |draft| draft.from.into());
+        let by_source = sorted_by(drafts.iter().collect(), |draft| draft.from.into());
         let mut moves = Vec::new();
         for drafts in by_source.chunk_by(|a, b| a.from == b.from) {
-            let from = drafts[0].from;
-            expect_counter(layout, from)?;
-            let closed =
-                drafts.iter().fold(Condition::TRUE, |all, draft| all.and(!draft.when.clone()));
-            let stay = RouteDraft { from, to: vec![(from, 1)], when: closed, rule: None };
-            let mut routes = Vec::new();
-            for draft in drafts.iter().copied().chain([&stay]) {
-                for case in cases(layout, &draft.when)? {
-                    (case.counts == Pattern::default())
-                        .then_some(())
-                        .ok_or(BuildError::Misplaced)?;
-                    self.grow(case.values.values().map(Range::len).sum())?;
-                    let (to, when) =
-                        (tokens(layout, draft.to.clone())?, case.into_pattern().at_least);
-                    routes.push(Route { to, when, rule: draft.rule });
-                }
-            }
-            if routes.iter().all(|route| route.to == routes[0].to) {
-                routes.truncate(1);
-                routes[0].when.clear();
-            }
-            if routes.len() > 1 || routes[0].to.entries() != stay.to {
-                moves.push(Move { from, routes });
-            }
+            moves.extend(self.move_of(layout, drafts)?);
         }
         let flow = self.intern(moves);
         if Arc::strong_count(&drafts) > 1 {
-            self.shared.insert(address, (drafts, flow));
+            self.shared.insert(address, Lowered { _drafts: drafts, flow });
         }
         Ok(flow)
     }
+
+    /// The move that the `drafts` from one counter make, unless its tokens always stay.
+    fn move_of(
+        &mut self,
+        layout: &Layout,
+        drafts: &[&RouteDraft],
+    ) -> Result<Option<Move>, BuildError> {
+        let from = drafts[0].from;
+        expect_counter(layout, from)?;
+        let all_closed =
+            drafts.iter().fold(Condition::TRUE, |all, draft| all.and(!draft.when.clone()));
+        let stay = RouteDraft { from, to: vec![(from, 1)], when: all_closed, rule: None };
+        let mut routes = Vec::new();
+        for draft in drafts.iter().copied().chain([&stay]) {
+            for case in cases(layout, &draft.when)? {
+                require(case.counts == Pattern::default(), BuildError::Misplaced)?;
+                self.grow(case.values.values().map(Range::len).sum())?;
+                let to = tokens(layout, draft.to.clone())?;
+                routes.push(Route { to, when: case.into_pattern().at_least, rule: draft.rule });
+            }
+        }
+        if routes.iter().all(|route| route.to == routes[0].to) {
+            routes.truncate(1);
+            routes[0].when.clear();
+        }
+        let always_stays = routes.len() == 1 && routes[0].to == Config::single(from);
+        Ok((!always_stays).then_some(Move { from, routes }))
+    }
+}
+
+/// `base` with the tests of `case`. A variable that must have one value is taken and given back.
+fn guarded(base: &Transition, case: Case) -> Transition {
+    let mut guarded = Transition { tests: case.counts, ..base.clone() };
+    for passing in case.values.into_values() {
+        if passing.len() == 1 {
+            guarded.take.set(passing.start, 1);
+            guarded.give.set(passing.start, 1);
+        } else {
+            guarded.tests.at_least.push(Sum { counters: passing.collect(), count: 1 });
+        }
+    }
+    guarded.tests.at_least.retain(|sum| !sum.is_reached(&guarded.take));
+    guarded
 }

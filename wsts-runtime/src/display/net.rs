@@ -46,15 +46,16 @@ impl Show for Net {
     }
 
     fn cells(&self, config: &Config) -> Vec<(String, String)> {
-        let named = config
-            .entries()
-            .iter()
-            .map(|&(counter, count)| (counter, &self.layout.counters[counter as usize], count));
-        let cell = |(counter, name, count): (u32, &String, u32)| match self.owner(counter) {
-            Some(at) => (self.layout.variables[at as usize].name.clone(), name.clone()),
-            None => (name.clone(), count.to_string()),
-        };
-        named.filter(|entry| !entry.1.is_empty()).map(cell).collect()
+        let mut cells = Vec::new();
+        for &(counter, count) in config.entries() {
+            let name = self.layout.counters[counter as usize].clone();
+            match self.owner(counter) {
+                _ if name.is_empty() => {}
+                Some(at) => cells.push((self.layout.variables[at as usize].name.clone(), name)),
+                None => cells.push((name, count.to_string())),
+            }
+        }
+        cells
     }
 
     fn load(&self, config: &Config) -> Vec<(u32, u32)> {
@@ -93,7 +94,8 @@ impl Show for Net {
 
 /// `config` as text. Helpers without a name show only in proofs.
 fn config_text(net: &Net, config: &Config, helpers: bool) -> String {
-    let (mut counts, mut values) = (Vec::new(), Vec::<(&str, &dyn Display)>::new());
+    let mut counts = Vec::new();
+    let mut values = Vec::<(&str, &dyn Display)>::new();
     for &(counter, count) in config.entries() {
         let Some(name) = net.layout.counters.get(counter as usize) else { continue };
         match net.owner(counter) {

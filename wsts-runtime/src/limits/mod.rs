@@ -37,11 +37,10 @@ impl Default for Limits {
 impl Limits {
     /// No limit at all. An undecidable question may then run for ever.
     pub fn none() -> Self {
-        let (work, memory) = (u64::MAX, usize::MAX);
         Self {
-            work,
+            work: u64::MAX,
             time: None,
-            memory,
+            memory: usize::MAX,
             threads: 1,
             tuning: Tuning::ALL,
             cancel: None,
@@ -85,6 +84,31 @@ impl Limits {
     }
 }
 
+/// The limits on time and memory alone, for a value that may do more work later.
+#[derive(Clone, Debug)]
+pub(crate) struct Resources {
+    time: Option<Duration>,
+    memory: usize,
+    cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Limits {
+    pub(crate) fn resources(&self) -> Resources {
+        Resources { time: self.time, memory: self.memory, cancel: self.cancel.clone() }
+    }
+}
+
+impl Resources {
+    pub fn as_limits(&self) -> Limits {
+        Limits {
+            time: self.time,
+            memory: self.memory,
+            cancel: self.cancel.clone(),
+            ..Limits::none()
+        }
+    }
+}
+
 impl fmt::Debug for Limits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Limits")
@@ -109,12 +133,17 @@ pub struct Progress {
 /// Why a search ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
+    /// The limit on work was reached.
     Work,
+    /// The limit on time was reached.
     Time,
+    /// The limit on memory was reached.
     Memory,
+    /// The user, or an engine that has answered, called it off.
     Cancelled,
+    /// A count became too large for its type.
     Overflow,
-    /// The allowance of [`Meter::within`] is spent.
+    /// The allowance of `Meter::within` is spent.
     Allowance,
     /// The method cannot answer this question, or another has answered it.
     GaveUp,
@@ -170,6 +199,7 @@ impl From<Refusal> for Reason {
     }
 }
 
+/// What all the engines of one question have used.
 struct Account {
     limits: Limits,
     deadline: Option<Instant>,
@@ -180,13 +210,18 @@ struct Account {
 /// One engine's view of the limits. Dropping it gives back the memory that it holds.
 pub struct Meter {
     account: Arc<Account>,
+    /// Set when an engine on another thread has answered.
     halt: Option<Arc<AtomicBool>>,
+    /// The work of this meter, and how much of it the account knows.
     used: u64,
     booked: u64,
+    /// The value of `used` at which the limits are looked at again.
     next_check: u64,
+    /// The value of `used` at which the job of `within` must stop.
     allowance: u64,
     /// The total work at which this meter's engine must stop.
     ceiling: u64,
+    /// The bytes of this meter, and how many the account knows.
     held: usize,
     held_booked: usize,
 }
@@ -194,11 +229,15 @@ pub struct Meter {
 /// The limits are looked at after this much work.
 const CHECK_EVERY: u64 = 1 << 12;
 
+/// They are also looked at when this much more is held.
+const CHECK_EVERY_BYTES: usize = 1 << 16;
+
 /// A search and its check may together take this many times the limit on work, and this much more.
 const CHECKING_FACTOR: u64 = 8;
 const CHECKING_FLOOR: u64 = 20_000_000;
 
 impl Meter {
+    /// A meter on a fresh account, whose clock starts now.
     pub fn new(limits: &Limits) -> Self {
         let account = Account {
             limits: limits.clone(),
@@ -210,8 +249,17 @@ impl Meter {
     }
 
     fn on(account: Arc<Account>, halt: Option<Arc<AtomicBool>>, ceiling: u64) -> Self {
-        let (used, booked, next_check, held, held_booked) = (0, 0, 0, 0, 0);
-        Self { account, halt, used, booked, next_check, allowance: !0, ceiling, held, held_booked }
+        Self {
+            account,
+            halt,
+            used: 0,
+            booked: 0,
+            next_check: 0,
+            allowance: u64::MAX,
+            ceiling,
+            held: 0,
+            held_booked: 0,
+        }
     }
 
     /// A meter for another engine, under the same limits.
@@ -261,11 +309,17 @@ impl Meter {
         self.used
     }
 
+    /// The bytes that this meter alone holds.
+    pub(crate) fn held(&self) -> usize {
+        self.held
+    }
+
     /// The work of all engines.
     pub(crate) fn total(&self) -> u64 {
         self.account.work.load(Relaxed) + (self.used - self.booked)
     }
 
+    /// Counts work.
     #[inline]
     pub fn spend(&mut self, units: usize) -> Result<(), Stop> {
         self.used += units as u64;
@@ -282,9 +336,10 @@ impl Meter {
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<(), Stop> {
         self.held += bytes;
-        if self.held < self.held_booked + (1 << 16) { Ok(()) } else { self.check() }
+        if self.held < self.held_booked + CHECK_EVERY_BYTES { Ok(()) } else { self.check() }
     }
 
+    /// Counts `bytes` less as held.
     pub fn release(&mut self, bytes: usize) {
         self.held = self.held.saturating_sub(bytes);
     }
@@ -318,17 +373,19 @@ impl Meter {
         }
     }
 
-    fn book(&mut self) -> (u64, usize) {
+    /// Brings the account up to date, and gives its totals.
+    fn book(&mut self) -> Progress {
         let work = self.used - std::mem::replace(&mut self.booked, self.used);
         let bytes = self.held.wrapping_sub(std::mem::replace(&mut self.held_booked, self.held));
         let memory = self.account.memory.fetch_add(bytes, Relaxed).wrapping_add(bytes);
-        (self.account.work.fetch_add(work, Relaxed) + work, memory)
+        Progress { work: self.account.work.fetch_add(work, Relaxed) + work, memory }
     }
 
+    /// Looks at every limit now.
     #[cold]
     pub(crate) fn check(&mut self) -> Result<(), Stop> {
         let fresh = self.used - self.booked;
-        let (work, memory) = self.book();
+        let Progress { work, memory } = self.book();
         let Account { limits, deadline, .. } = &*self.account;
         if let Some(report) = &limits.progress
             && work >> 20 != (work - fresh) >> 20

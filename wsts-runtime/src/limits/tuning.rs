@@ -3,20 +3,30 @@
 /// Which techniques are used. Tests and benchmarks switch them off one by one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
+    /// Leaving out the counters that are always empty, and those that are never short.
     pub reductions: bool,
+    /// Leaving out the transitions that need two tokens that never meet.
     pub pairs: bool,
+    /// Pruning the backward search by weightings.
     pub invariants: bool,
+    /// Proving a part of a configuration uncoverable in its place.
     pub generalisation: bool,
+    /// Taking a loop any number of times at once.
     pub acceleration: bool,
+    /// The backward search.
     pub backward: bool,
+    /// The forward search that prefers unbounded counts.
     pub widest: bool,
+    /// The forward search that the state equation guides.
     pub counting: bool,
+    /// The forward search that a relaxed plan guides.
     pub ordering: bool,
     /// Looking for a smaller run than the first one found.
     pub shrinking: bool,
 }
 
 impl Tuning {
+    /// Every technique.
     pub const ALL: Self = Self {
         reductions: true,
         pairs: true,

@@ -35,7 +35,8 @@ macro_rules! order {
     ([$($inner:ident),*] [$($constant:tt)*] $ty:ty, |$a:ident, $b:ident| $leq:expr, $norm:expr) => {
         impl<$($inner: Wqo,)* $($constant)*> Wqo for $ty {
             fn leq(&self, other: &Self) -> bool {
-                let ($a, $b) = (self, other);
+let $a = self;
+let $b = other;
                 $leq
             }
         }

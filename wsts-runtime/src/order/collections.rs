@@ -21,10 +21,17 @@ pub struct Majoring<T>(Vec<T>);
 /// A finite ordered tree, below those that it is left of after deleting subtrees, replacing nodes
 /// by one of their children, and lowering labels.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Tree<T>(
-    /// Each label with the size of its subtree, children first, so that nothing recurses.
-    Vec<(T, usize)>,
-);
+pub struct Tree<T> {
+    /// Children first, so that nothing recurses.
+    nodes: Vec<Node<T>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Node<T> {
+    label: T,
+    /// The nodes of its subtree, itself included.
+    size: usize,
+}
 
 impl<T> FromIterator<T> for Word<T> {
     fn from_iter<I: IntoIterator<Item = T>>(letters: I) -> Self {
@@ -65,17 +72,17 @@ impl<T> Majoring<T> {
 impl<T> Tree<T> {
     /// A root with these subtrees.
     pub fn new(label: T, children: impl IntoIterator<Item = Self>) -> Self {
-        let mut children = children.into_iter().map(|child| child.0);
+        let mut children = children.into_iter().map(|child| child.nodes);
         let mut nodes = children.next().unwrap_or_default();
         nodes.extend(children.flatten());
-        nodes.push((label, nodes.len() + 1));
-        Self(nodes)
+        nodes.push(Node { label, size: nodes.len() + 1 });
+        Self { nodes }
     }
 
     /// The label of the root.
     #[must_use]
     pub fn label(&self) -> &T {
-        &self.0[self.0.len() - 1].0
+        &self.nodes[self.nodes.len() - 1].label
     }
 
     /// Copies of the subtrees of the root, in order.
@@ -85,8 +92,8 @@ impl<T> Tree<T> {
         T: Clone,
     {
         let mut children: Vec<_> = self
-            .below(self.0.len() - 1)
-            .map(|at| Self(self.0[at + 1 - self.0[at].1..=at].to_vec()))
+            .below(self.nodes.len() - 1)
+            .map(|at| Self { nodes: self.nodes[at + 1 - self.nodes[at].size..=at].to_vec() })
             .collect();
         children.reverse();
         children
@@ -94,9 +101,9 @@ impl<T> Tree<T> {
 
     /// The children of the node `at`, last first.
     fn below(&self, at: usize) -> impl Iterator<Item = usize> {
-        let first = at + 1 - self.0[at].1;
+        let first = at + 1 - self.nodes[at].size;
         let before = move |end: usize| (end > first).then(|| end - 1);
-        std::iter::successors(before(at), move |&child| before(child + 1 - self.0[child].1))
+        std::iter::successors(before(at), move |&child| before(child + 1 - self.nodes[child].size))
     }
 
     fn embeds_in(&self, other: &Self) -> bool
@@ -105,17 +112,17 @@ impl<T> Tree<T> {
     {
         // For each node of `other` whose parent is still to come, the subtrees that embed there.
         let mut open: Vec<Vec<bool>> = Vec::new();
-        for (at, (label, _)) in other.0.iter().enumerate() {
+        for (at, Node { label, .. }) in other.nodes.iter().enumerate() {
             let children = open.split_off(open.len() - other.below(at).count());
-            let fits = |(ours, (own, _)): (usize, &(T, usize))| {
+            let fits = |(ours, own): (usize, &Node<T>)| {
                 let mut theirs = children.iter().rev();
                 children.iter().any(|child| child[ours])
-                    || (own.leq(label)
+                    || (own.label.leq(label)
                         && self.below(ours).all(|part| theirs.any(|child| child[part])))
             };
-            open.push(self.0.iter().enumerate().map(fits).collect());
+            open.push(self.nodes.iter().enumerate().map(fits).collect());
         }
-        open[0][self.0.len() - 1]
+        open[0][self.nodes.len() - 1]
     }
 }
 
@@ -128,4 +135,4 @@ fn norm<'a, T: Normed + 'a>(items: impl ExactSizeIterator<Item = &'a T>) -> u64 
 order!([T] [] Word<T>, |a, b| is_subword(&a.0, &b.0, T::leq), norm(a.0.iter()));
 order!([T] [] Multiset<T>, |a, b| is_matched(&a.0, &b.0, T::leq), norm(a.0.iter()));
 order!([T] [] Majoring<T>, |a, b| a.0.iter().all(|a| b.0.iter().any(|b| a.leq(b))), norm(a.0.iter()));
-order!([T] [] Tree<T>, |a, b| a.embeds_in(b), norm(a.0.iter().map(|node| &node.0)));
+order!([T] [] Tree<T>, |a, b| a.embeds_in(b), norm(a.nodes.iter().map(|node| &node.label)));

@@ -8,19 +8,25 @@ mod models;
 
 use std::fmt::Write;
 
+/// The text that is left to read.
 pub struct Reader<'a>(&'a str);
 
 /// A value that is written as numbers and length-prefixed strings, each followed by a space.
 pub trait Wire: Sized {
+    /// Appends the value to `out`.
     fn put(&self, out: &mut String);
+
+    /// Reads a value off the front of `input`.
     fn get(input: &mut Reader<'_>) -> Option<Self>;
 
+    /// The value as text.
     fn encode(&self) -> String {
         let mut out = String::new();
         self.put(&mut out);
         out
     }
 
+    /// The value that `text` begins with.
     fn decode(text: &str) -> Option<Self> {
         Self::get(&mut Reader(text))
     }

@@ -107,7 +107,7 @@ impl Net {
 /// The weight of one token in `counter`.
 fn weight(weighting: &Weighting, counter: u32) -> u128 {
     let found = weighting.binary_search_by_key(&counter, |&(weighed, _)| weighed);
-    found.map_or(0, |at| weighting[at].1.into())
+    found.map(|at| weighting[at]).map_or(0, |(_, weight)| weight.into())
 }
 
 /// The weight of `config`. Fewer than 2³² products of 96 bits cannot overflow.
