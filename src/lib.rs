@@ -47,7 +47,7 @@ pub use wsts_runtime::complexity;
 pub use wsts_runtime::report;
 pub use wsts_runtime::{
     Age, Automaton, Claim, Ending, Exploration, Labelled, LabelledPseudopredecessors, Limits,
-    Model, Outcome, Overflow, Progress, Proof, ProofKind, Pseudopredecessors, Reason, Run,
+    Model, Outcome, Overflow, Progress, Proof, ProofKind, Pseudopredecessors, Reason, Repeat, Run,
     Simulation, StepError, StrictlyMonotone, System, Verdict, WellStructured, Wqo, boundedness,
     counter, coverability, explore, inevitability, is_simulated_by, order, simulate, simulates,
     termination,

@@ -74,7 +74,8 @@ impl<K: Kind> Property<K> {
         let table = answer.trace(model, PRINTED_ROWS).map(|table| table.to_string());
         let proof = answer.certificate.and_then(|certificate| self.proof(model, certificate));
         let bare = Verdict::bare(&self.name, answer.outcome, answer.work);
-        Verdict { run: answer.run, proof, table: table.unwrap_or_default(), ..bare }
+        let run = answer.run.map(|run| listed(&**model, run, limits));
+        Verdict { run, proof, table: table.unwrap_or_default(), ..bare }
     }
 
     /// A confirmed certificate as users see it, unless it is a run.
@@ -91,6 +92,17 @@ impl<K: Kind> Property<K> {
         }
         Some(proof)
     }
+}
+
+/// The most steps that a verdict's run lists one by one.
+const MAX_LISTED: u64 = 1 << 20;
+
+/// `run` with each step listed, as code that replays it expects, unless that is too much.
+fn listed<K: Kind>(model: &K, run: RunOf<K>, limits: &Limits) -> RunOf<K> {
+    if run.repeats.is_empty() || run.total_steps() > MAX_LISTED {
+        return run;
+    }
+    run.unrolled(model, &mut Meter::new(limits).for_checking()).unwrap_or(run)
 }
 
 impl<K: Kind> Answer<K> {

@@ -1,6 +1,9 @@
-//! Runs.
+//! Runs, in which a piece that is taken many times in a row may be listed once.
 
+use wsts_checker::replay::Replayable;
 use wsts_checker::{Ending, Repeat, Replay, Rounds, System};
+
+use crate::limits::{Meter, Stop};
 
 pub(crate) type RunOf<S> = Run<<S as System>::Config, <S as System>::Step>;
 
@@ -13,7 +16,9 @@ pub struct Run<C, S> {
     pub initial: C,
     /// The steps, in order.
     pub steps: Vec<(S, C)>,
-    /// The pieces of `steps` that stand for several rounds, in order and without overlap.
+    /// The pieces of `steps` that stand for several rounds, in order and without overlap. The run of
+    /// a [`Verdict`](crate::Verdict) has none unless it is too long to list: over a million steps,
+    /// or over the limit on memory.
     #[cfg_attr(
         feature = "serde",
         serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")
@@ -44,6 +49,20 @@ impl<C, S> Run<C, S> {
         }
     }
 
+    /// How many steps the run takes, with every round of its repeats.
+    pub fn total_steps(&self) -> u64 {
+        self.steps_before(self.steps.len())
+    }
+
+    /// How many steps the run has taken at this position of its list.
+    #[doc(hidden)]
+    pub fn steps_before(&self, position: usize) -> u64 {
+        let begun = self.repeats.iter().take_while(|repeat| repeat.steps.start < position);
+        let unlisted = begun
+            .map(|repeat| repeat.times.saturating_sub(1).saturating_mul(repeat.steps.len() as u64));
+        unlisted.fold(position as u64, u64::saturating_add)
+    }
+
     /// The repeats, as a certificate has them.
     pub(crate) fn rounds(&self) -> Vec<Rounds> {
         let rounds = |repeat: &Repeat<C>| Rounds {
@@ -66,5 +85,38 @@ impl<C, S> Run<C, S> {
 
     pub(crate) fn at(&self, position: usize) -> &C {
         position.checked_sub(1).map_or(&self.initial, |before| &self.steps[before].1)
+    }
+}
+
+impl<C: Clone, S: Clone> Run<C, S> {
+    /// The same run, with every round of its repeats listed.
+    pub(crate) fn unrolled(
+        &self,
+        system: &impl Replayable<Config = C, Step = S>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let moved = |position: usize| self.steps_before(position) as usize;
+        let ending = match self.ending {
+            Ending::Loops(from) => Ending::Loops(moved(from)),
+            Ending::Grows(from) => Ending::Grows(moved(from)),
+            other => other,
+        };
+        let mut run = Self::new(self.initial.clone(), ending);
+        let mut repeats = self.repeats.iter().peekable();
+        let mut at = 0;
+        while at < self.steps.len() {
+            let repeat = repeats.next_if(|repeat| repeat.steps.start == at);
+            let end = repeat.map_or(at + 1, |repeat| repeat.steps.end);
+            for _ in 0..repeat.map_or(1, |repeat| repeat.times) {
+                for (step, _) in &self.steps[at..end] {
+                    let next = system.replay(run.last(), step).ok_or(Stop::LostRun)?;
+                    meter.spend(4)?;
+                    meter.hold(system.heap_size(&next) + 2 * size_of::<(S, C)>())?;
+                    run.steps.push((step.clone(), next));
+                }
+            }
+            at = end;
+        }
+        Ok(run)
     }
 }

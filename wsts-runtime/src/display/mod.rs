@@ -10,7 +10,7 @@ mod timed;
 pub use diagram::{Diagram, Edge, Node};
 pub use linear::show_formula;
 pub use net::Names;
-pub use run::{PRINTED_ROWS, Row, Trace, is_control, write_config};
+pub use run::{PRINTED_ROWS, Row, RowRepeat, Trace, is_control, write_config};
 use wsts_checker::Checkable;
 use wsts_checker::classic::Certificate;
 use wsts_checker::net::Net;

@@ -9,19 +9,27 @@ impl<C, S> Run<C, S> {
     pub(crate) fn trace(
         &self,
         most: usize,
-        step: impl Fn(&C, &S) -> String,
-        config: impl Fn(&C) -> String,
+        show_step: impl Fn(&C, &S) -> String,
+        show_config: impl Fn(&C) -> String,
     ) -> Trace {
-        let shown = |&at: &usize| at <= most / 2 || self.steps.len() - at < most / 2;
-        let row = |at: usize| Row {
-            position: at,
-            step: match at.checked_sub(1) {
-                Some(before) => step(self.before(before), &self.steps[before].0),
-                None => "(start)".into(),
-            },
-            config: config(self.at(at)),
+        let is_shown = |&at: &usize| at <= most / 2 || self.steps.len() - at < most / 2;
+        let row = |position: usize| {
+            let number = self.steps_before(position);
+            let config = show_config(self.at(position));
+            let Some(index) = position.checked_sub(1) else {
+                return Row { position, number, step: "(start)".into(), config, repeat: None };
+            };
+            let (step, _) = &self.steps[index];
+            let repeat = self.repeats.iter().find(|repeat| repeat.steps.start == index);
+            let repeat = repeat.map(|it| RowRepeat { steps: it.steps.len(), times: it.times });
+            Row { position, number, step: show_step(self.before(index), step), config, repeat }
         };
-        Trace { rows: (0..=self.steps.len()).filter(shown).map(row).collect(), ending: self.ending }
+        let before_loop = match self.ending {
+            Ending::Loops(from) | Ending::Grows(from) => self.steps_before(from),
+            _ => 0,
+        };
+        let rows = (0..=self.steps.len()).filter(is_shown).map(row).collect();
+        Trace { rows, ending: self.ending, before_loop }
     }
 }
 
@@ -37,29 +45,61 @@ impl<C: fmt::Display, S: fmt::Display> fmt::Display for Run<C, S> {
 /// A run in the user's names.
 #[derive(Clone, Debug)]
 pub struct Trace {
+    /// The start, and each step that is shown.
     pub rows: Vec<Row>,
+    /// What the run shows.
     pub ending: Ending,
+    /// How many steps come before the piece that repeats for ever, if there is one.
+    before_loop: u64,
 }
 
+/// A step, with the configuration after it.
 #[derive(Clone, Debug)]
 pub struct Row {
+    /// Its position in the list of the run, where 0 is the start.
     pub position: usize,
+    /// How many steps are taken up to here, with the rounds that are not listed.
+    pub number: u64,
+    /// The step, in the user's names.
     pub step: String,
+    /// The configuration, in the user's names.
     pub config: String,
+    /// The repeat whose last round begins with this step.
+    pub repeat: Option<RowRepeat>,
+}
+
+/// Some rows that stand for many rounds.
+#[derive(Clone, Copy, Debug)]
+pub struct RowRepeat {
+    /// The rows of one round.
+    pub steps: usize,
+    /// How often they are taken in all.
+    pub times: u64,
+}
+
+impl Row {
+    /// The step, with how often it is taken where that is more than once.
+    pub fn label(&self) -> String {
+        match self.repeat {
+            None => self.step.clone(),
+            Some(RowRepeat { steps: 1, times }) => format!("{} ×{times}", self.step),
+            Some(RowRepeat { steps, times }) => format!("({steps} steps ×{times}) {}", self.step),
+        }
+    }
 }
 
 impl Trace {
     /// What the end of the run shows, where that needs saying.
     pub fn remark(&self) -> Option<String> {
-        let last = self.rows.last().map_or(0, |row| row.position);
-        let steps = |from: usize| match from + 1 {
+        let last = self.rows.last().map_or(0, |row| row.number);
+        let steps = match self.before_loop.saturating_add(1) {
             first if first == last => format!("step {last}"),
             first => format!("steps {first} to {last}"),
         };
         match self.ending {
-            Ending::Loops(from) => Some(format!("{} can repeat for ever", steps(from))),
-            Ending::Grows(from) => {
-                Some(format!("{} can repeat for ever, and the configuration grows", steps(from)))
+            Ending::Loops(_) => Some(format!("{steps} can repeat for ever")),
+            Ending::Grows(_) => {
+                Some(format!("{steps} can repeat for ever, and the configuration grows"))
             }
             Ending::CoversAfter(delay) => Some(format!("then wait {delay} to reach the target")),
             Ending::DeadEnd => Some("the run can end here".into()),
@@ -70,16 +110,33 @@ impl Trace {
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widths = self.rows.iter().map(|row| row.step.chars().count());
+        // A loop gets a line of its own, and a single step its count.
+        let label = |row: &Row| match row.repeat {
+            Some(RowRepeat { steps: 2.., .. }) => row.step.clone(),
+            _ => row.label(),
+        };
+        let widths = self.rows.iter().map(|row| label(row).chars().count());
         let width = widths.max().unwrap_or(0).clamp(4, 60);
-        write!(f, "step  {:width$}  configuration", "rule")?;
+        let digits = self.rows.last().map_or(0, |row| row.number.to_string().len()).max(4);
+        write!(f, "{:>digits$}  {:width$}  configuration", "step", "rule")?;
         let mut expected = 0;
-        for Row { position, step, config } in &self.rows {
-            if *position != expected {
-                write!(f, "\n   …  {} more steps", position - expected)?;
+        for row @ Row { number, config, repeat, .. } in &self.rows {
+            let unlisted =
+                |it: RowRepeat| it.times.saturating_sub(1).saturating_mul(it.steps as u64);
+            let skipped =
+                number.saturating_sub(expected).saturating_sub(repeat.map_or(0, unlisted));
+            if skipped > 0 {
+                write!(f, "\n{:>digits$}  {skipped} more steps", "…")?;
             }
-            write!(f, "\n{position:>4}  {step:width$}  {config}")?;
-            expected = position + 1;
+            if let Some(RowRepeat { steps: steps @ 2.., times }) = repeat {
+                write!(
+                    f,
+                    "\n{:>digits$}  the next {steps} steps ×{times}, and this is the last round:",
+                    "…"
+                )?;
+            }
+            write!(f, "\n{number:>digits$}  {:width$}  {config}", label(row))?;
+            expected = number.saturating_add(1);
         }
         self.remark().map_or(Ok(()), |remark| write!(f, "\n{remark}"))
     }

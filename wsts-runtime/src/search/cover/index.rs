@@ -9,15 +9,18 @@ use wsts_checker::net::Config;
 /// One bit for each counter and each of a few thresholds that it reaches, so that `a ≤ b` implies
 /// that the bits of `a` are among those of `b`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Signature([u32; PLANES]);
+pub(super) struct Signature {
+    words: [u32; PLANES],
+}
 
 const PLANES: usize = 4;
 const LANES: usize = 8;
 const THRESHOLDS: [u32; 8] = [1, 2, 3, 4, 6, 9, 16, u32::MAX];
 
 impl Signature {
+    /// Whether the bits of this one are among those of `other`.
     pub fn is_within(self, other: Self) -> bool {
-        (0..PLANES).fold(0, |stray, plane| stray | (self.0[plane] & !other.0[plane])) == 0
+        (0..PLANES).fold(0, |stray, plane| stray | (self.words[plane] & !other.words[plane])) == 0
     }
 }
 
@@ -53,8 +56,9 @@ impl Bucket {
         if self.len == LANES * self.blocks.len() {
             self.blocks.push(Block { planes: [[0; LANES]; PLANES], members: [0; LANES] });
         }
-        let (block, lane) = (&mut self.blocks[self.len / LANES], self.len % LANES);
-        (0..PLANES).for_each(|plane| block.planes[plane][lane] = signature.0[plane]);
+        let block = &mut self.blocks[self.len / LANES];
+        let lane = self.len % LANES;
+        (0..PLANES).for_each(|plane| block.planes[plane][lane] = signature.words[plane]);
         block.members[lane] = member;
         self.len += 1;
     }
@@ -68,6 +72,7 @@ impl Bucket {
         work: &mut usize,
         is_match: &dyn Fn(u32) -> bool,
     ) -> Option<u32> {
+        // The lanes in use, which are all but in the last block.
         let mut filled = (1 << ((self.len + LANES - 1) % LANES + 1)) - 1;
         for (scanned, block) in self.blocks.iter().rev().enumerate() {
             let mut lanes = block.passing(mask, flip) & filled;
@@ -101,25 +106,28 @@ impl Index {
     }
 
     pub fn signature(&self, config: &Config) -> Signature {
-        let (mut words, width) = ([0; PLANES], self.asked.len());
+        let mut words = [0; PLANES];
+        let width = self.asked.len();
         for &(counter, count) in config.entries() {
             for (level, _) in THRESHOLDS.iter().take_while(|&&least| count >= least).enumerate() {
                 let bit = (counter as usize + level * (width | 1)) % (32 * PLANES);
                 words[bit / 32] |= 1 << (bit % 32);
+                // In a wide net, more bits for one counter would crowd out those of the others.
                 if width > 64 && level == 1 {
                     break;
                 }
             }
         }
-        Signature(words)
+        Signature { words }
     }
 
     /// Files `config` once, under its rarest counter.
     pub fn file_below(&mut self, config: &Config, member: u32) {
-        let (signature, counters) = (self.signature(config), config.counters().map(|c| c as usize));
-        counters
-            .clone()
-            .for_each(|counter| self.asked[counter] = self.asked[counter].saturating_add(1));
+        let signature = self.signature(config);
+        let counters = config.counters().map(|counter| counter as usize);
+        for counter in counters.clone() {
+            self.asked[counter] = self.asked[counter].saturating_add(1);
+        }
         let rarest = counters.min_by_key(|&counter| self.asked[counter]);
         self.buckets[rarest.unwrap_or(self.asked.len())].push(signature, member);
     }
@@ -131,7 +139,7 @@ impl Index {
         work: &mut usize,
         is_match: &dyn Fn(u32) -> bool,
     ) -> Option<u32> {
-        let absent = self.signature(config).0.map(|word| !word);
+        let absent = self.signature(config).words.map(|word| !word);
         let counters = config.counters().map(|counter| counter as usize).chain([self.asked.len()]);
         let mut buckets =
             counters.map(|counter| &self.buckets[counter]).filter(|bucket| bucket.len > 0);
@@ -159,6 +167,6 @@ impl Index {
         let smallest =
             counters.map(|counter| &self.buckets[counter]).min_by_key(|bucket| bucket.len)?;
         *work += 2 + config.len() / 2;
-        smallest.find(self.signature(config).0, !0, work, is_match)
+        smallest.find(self.signature(config).words, !0, work, is_match)
     }
 }

@@ -1,25 +1,29 @@
 //! Shrinking a question before any search. Counters keep their numbers.
+//!
+//! Three analyses each remove something that cannot matter to coverability: the counters that are
+//! never positive (Geffroy, Leroux and Sutre, RP 2016), the [free](super::free) ones, and the
+//! transitions that need a [pair](super::pairs) of tokens that never meet. None needs trust: the
+//! first and the last become part of the invariant, and the second part of the run.
 
 use std::sync::OnceLock;
 
 use foldhash::HashSet;
+use wsts_checker::net::{Config, Move, Net, Pattern, Route, Start, Sum, Transition};
 
-use super::free::{self, Pump};
+use super::free::{self, Free, Pump};
 use super::pairs::{self, Pairs};
 use crate::limits::{Meter, Stop};
-use wsts_checker::net::Config;
-use wsts_checker::net::{Move, Net, Pattern, Route, Start, Sum, Transition};
 
 /// A net without the steps that never fire, and without the counters that are never short.
-pub(crate) struct Reduced {
+pub(super) struct Reduced {
     pub net: Net,
     /// For each transition, its number in the original net.
     pub origin: Vec<u32>,
-    /// The counters that are always 0.
+    /// For each counter, whether it is always 0.
     pub empty: Vec<bool>,
-    /// Uncoverable configurations that a proof must list, since they make transitions dead.
-    pub apart: Vec<Config>,
-    /// The counters that can be made as large as one likes, and are never moved or tested for zero.
+    /// Uncoverable pairs of tokens that a proof must list, since they make transitions dead.
+    pub never_together: Vec<Config>,
+    /// For each counter, whether it is free.
     pub free: Vec<bool>,
     pub pumps: Vec<Pump>,
     pub start: Start,
@@ -27,53 +31,79 @@ pub(crate) struct Reduced {
     producers: OnceLock<Vec<Vec<u32>>>,
 }
 
-/// Which counters can ever be positive, and which transitions can then fire, ignoring counts.
-pub(crate) fn signs(net: &Net, start: &Start) -> (Vec<bool>, Vec<bool>) {
-    // A need is one input or one sum of a transition, and is met by any of its counters.
-    let (mut needs, mut waiting) = (Vec::new(), vec![Vec::new(); net.width()]);
+/// What can happen if any positive count is enough for every input.
+pub(in crate::search) struct Signs {
+    /// For each counter, whether it can be positive.
+    pub marked: Vec<bool>,
+    /// For each transition, whether it can fire.
+    pub live: Vec<bool>,
+}
+
+/// Marks counters and fires transitions until nothing changes, in linear time.
+pub(in crate::search) fn signs(net: &Net, start: &Start) -> Signs {
+    // A need is one input or one sum of a transition, and is met by any of its counters. Each has
+    // its transition here, until it is met.
+    let mut needs = Vec::new();
+    let mut needs_of_counter = vec![Vec::new(); net.width()];
     let mut unmet = vec![0u32; net.transitions.len()];
     for (at, transition) in net.transitions.iter().enumerate() {
-        let inputs = transition.take.entries().iter().map(|entry| std::slice::from_ref(&entry.0));
-        for counters in inputs.chain(transition.tests.at_least.iter().map(|sum| &sum.counters[..]))
-        {
-            counters.iter().for_each(|&counter| waiting[counter as usize].push(needs.len() as u32));
+        let inputs =
+            transition.take.entries().iter().map(|(counter, _)| std::slice::from_ref(counter));
+        let sums = transition.tests.at_least.iter().map(|sum| &sum.counters[..]);
+        for counters in inputs.chain(sums) {
+            for &counter in counters {
+                needs_of_counter[counter as usize].push(needs.len() as u32);
+            }
             needs.push(Some(at as u32));
             unmet[at] += 1;
         }
     }
-    let (mut marked, mut flowing) = (vec![false; net.width()], vec![false; net.flows.len()]);
+    let mut marked = vec![false; net.width()];
+    let mut seen_flows = vec![false; net.flows.len()];
+    // For each counter that is not marked yet, where live moves would take its tokens.
     let mut onward = vec![Vec::new(); net.width()];
-    let mut counters: Vec<u32> = start.high.counters().collect();
-    let mut ready: Vec<usize> = (0..unmet.len()).filter(|&at| unmet[at] == 0).collect();
+    let mut to_mark: Vec<u32> = start.high.counters().collect();
+    let mut to_fire: Vec<usize> = (0..unmet.len()).filter(|&at| unmet[at] == 0).collect();
     loop {
-        if let Some(counter) = counters.pop().map(|counter| counter as usize) {
-            if !std::mem::replace(&mut marked[counter], true) {
-                counters.append(&mut onward[counter]);
-                for at in waiting[counter].iter().filter_map(|&need| needs[need as usize].take()) {
-                    unmet[at as usize] -= 1;
-                    ready.extend((unmet[at as usize] == 0).then_some(at as usize));
+        if let Some(counter) = to_mark.pop().map(|counter| counter as usize) {
+            if std::mem::replace(&mut marked[counter], true) {
+                continue;
+            }
+            to_mark.append(&mut onward[counter]);
+            for at in
+                needs_of_counter[counter].iter().filter_map(|&need| needs[need as usize].take())
+            {
+                unmet[at as usize] -= 1;
+                if unmet[at as usize] == 0 {
+                    to_fire.push(at as usize);
                 }
             }
-        } else if let Some(transition) = ready.pop().map(|at| &net.transitions[at]) {
-            counters.extend(transition.give.counters());
-            if !std::mem::replace(&mut flowing[transition.flow as usize], true) {
-                for Move { from, routes } in net.moves(transition) {
-                    let list = if marked[*from as usize] {
-                        &mut counters
-                    } else {
-                        &mut onward[*from as usize]
-                    };
-                    list.extend(routes.iter().flat_map(|route| route.to.counters()));
-                }
+        } else if let Some(transition) = to_fire.pop().map(|at| &net.transitions[at]) {
+            to_mark.extend(transition.give.counters());
+            if std::mem::replace(&mut seen_flows[transition.flow as usize], true) {
+                continue;
+            }
+            for Move { from, routes } in net.moves(transition) {
+                let from = *from as usize;
+                let list = if marked[from] { &mut to_mark } else { &mut onward[from] };
+                list.extend(routes.iter().flat_map(|route| route.to.counters()));
             }
         } else {
-            return (marked, unmet.iter().map(|&count| count == 0).collect());
+            return Signs { marked, live: unmet.iter().map(|&count| count == 0).collect() };
         }
     }
 }
 
 /// The work that the analysis of pairs may take, for each transition.
 const PAIRS_WORK: u64 = 200;
+
+/// What is to be left out of a question.
+struct Removal {
+    /// The transitions that stay.
+    origin: Vec<u32>,
+    empty: Vec<bool>,
+    free: Free,
+}
 
 impl Reduced {
     pub fn new(
@@ -85,109 +115,53 @@ impl Reduced {
         let size: usize = net.transitions.iter().map(|t| 2 + t.take.len() + t.give.len()).sum();
         meter.spend(net.width() + 3 * size)?;
         meter.hold(64 * net.width() + 48 * size)?;
-        let (mut origin, tuning): (Vec<u32>, _) =
-            ((0..net.transitions.len() as u32).collect(), meter.tuning());
-        let (question, none) = ((net, start, target), || vec![false; net.width()]);
+        let tuning = meter.tuning();
+        let mut origin: Vec<u32> = (0..net.transitions.len() as u32).collect();
         if !tuning.reductions {
-            return Ok(Self::restricted(question, origin, none(), (none(), Vec::new()), false));
+            let empty = vec![false; net.width()];
+            let free = Free { is_free: empty.clone(), pumps: Vec::new() };
+            return Ok(Removal { origin, empty, free }.apply(net, start, target));
         }
-        let (marked, live) = signs(net, start);
+        let Signs { marked, live } = signs(net, start);
         origin.retain(|&at| live[at as usize]);
-        let (empty, free) = (
-            marked.iter().map(|marked| !marked).collect(),
-            free::counters(net, &origin, start, target),
-        );
-        let first = Self::restricted(question, origin, empty, free, true);
+        let empty = marked.iter().map(|is_marked| !is_marked).collect();
+        let free = free::counters(net, &origin, start, target, meter)?;
+        let first = Removal { origin, empty, free }.apply(net, start, target).pruned(target);
         if !tuning.pairs || first.target.is_empty() {
             return Ok(first);
         }
-        let counters: Vec<u32> = (0..net.width() as u32)
-            .filter(|&at| marked[at as usize] && !first.free[at as usize])
-            .collect();
-        let (count, analysis) = (first.origin.len(), |meter: &mut Meter| {
-            pairs::analyse(&first.net, &first.start, &counters, meter)
-        });
-        // The pairs lengthen the proof, so they must remove a good part of the net.
-        let pays = |pairs: &Pairs| pairs.live.iter().filter(|live| !**live).count() > count / 4;
-        let Some(Pairs { live, empty, apart }) =
-            meter.within(PAIRS_WORK * count as u64, analysis)?.flatten().filter(pays)
-        else {
-            return Ok(first);
-        };
-        let Self { origin, empty: mut is_empty, free, pumps, .. } = first;
-        empty.into_iter().for_each(|counter| is_empty[counter as usize] = true);
-        let origin =
-            origin.into_iter().zip(live).filter(|entry| entry.1).map(|entry| entry.0).collect();
-        Ok(Self { apart, ..Self::restricted(question, origin, is_empty, (free, pumps), true) })
+        let Some(pairs) = first.pairs_that_pay(meter)? else { return Ok(first) };
+        let Self { origin, mut empty, free, pumps, .. } = first;
+        pairs.empty.iter().for_each(|&counter| empty[counter as usize] = true);
+        let origin = kept(origin, &pairs.live);
+        let removal = Removal { origin, empty, free: Free { is_free: free, pumps } };
+        let second = removal.apply(net, start, target).pruned(target);
+        Ok(Self { never_together: pairs.never_together, ..second })
     }
 
-    /// The question for the transitions `origin` alone, and without the empty and the free counters.
-    /// With `shrink`, idle and repeated transitions go too.
-    fn restricted(
-        (net, start, target): (&Net, &Start, &[Pattern]),
-        mut origin: Vec<u32>,
-        empty: Vec<bool>,
-        (free, pumps): (Vec<bool>, Vec<Pump>),
-        shrink: bool,
-    ) -> Self {
-        let strip = |config: &Config| config.filter(|counter| !free[counter as usize]);
-        let pattern = |tests: &Pattern| {
-            let occupied = |sum: &Sum| {
-                let counters =
-                    sum.counters.iter().copied().filter(|&c| !empty[c as usize]).collect();
-                Sum { counters, count: sum.count }
-            };
-            let binding =
-                tests.at_least.iter().filter(|sum| !sum.counters.iter().any(|&c| free[c as usize]));
-            let at_most = tests.at_most.iter().map(occupied).filter(|sum| !sum.counters.is_empty());
-            Pattern { at_least: binding.map(occupied).collect(), at_most: at_most.collect() }
-        };
-        let flow = |moves: &Vec<Move>| {
-            let route = |route: &Route| Route { to: strip(&route.to), ..route.clone() };
-            let occupied = moves.iter().filter(|m| !empty[m.from as usize]);
-            occupied
-                .map(|m| Move { from: m.from, routes: m.routes.iter().map(route).collect() })
-                .collect()
-        };
-        let flows: Vec<Vec<Move>> = net.flows.iter().map(flow).collect();
-        let stripped = origin.iter().map(|&at| {
-            let Transition { tests, take, flow, give, .. } = &net.transitions[at as usize];
-            let (tests, take, give) = (pattern(tests), strip(take), strip(give));
-            Transition { rule: 0, partner: None, tests, take, flow: *flow, give }
-        });
-        let mut transitions: Vec<Transition> = stripped.collect();
-        if shrink {
-            // A step that only removes tokens helps to cover nothing, unless a test needs them gone.
-            let is_monotone =
-                transitions.iter().map(|t| &t.tests).chain(target).all(|t| t.at_most.is_empty());
-            let is_idle = |t: &Transition| {
-                flows[t.flow as usize].is_empty() && crate::Wqo::leq(&t.give, &t.take)
-            };
-            let mut seen = HashSet::with_capacity_and_hasher(transitions.len(), Default::default());
-            let keep: Vec<bool> = transitions
-                .iter()
-                .map(|t| !(is_monotone && is_idle(t)) && seen.insert(t))
-                .collect();
-            let (mut first, mut second) = (keep.iter(), keep.iter());
-            transitions.retain(|_| first.next() == Some(&true));
-            origin.retain(|_| second.next() == Some(&true));
-        }
-        let is_possible =
-            |pattern: &Pattern| pattern.at_least.iter().all(|sum| !sum.counters.is_empty());
-        let target = target.iter().map(pattern).filter(is_possible).collect();
-        let start = Start { low: strip(&start.low), high: strip(&start.high) };
-        let net = Net::new(net.layout.clone(), flows, transitions);
-        Self {
-            net,
-            origin,
-            empty,
-            apart: Vec::new(),
-            free,
-            pumps,
-            start,
-            target,
-            producers: OnceLock::new(),
-        }
+    /// The pairs lengthen a proof, so they are used only if they remove a good part of the net.
+    fn pairs_that_pay(&self, meter: &mut Meter) -> Result<Option<Pairs>, Stop> {
+        let matters = |&at: &u32| !self.empty[at as usize] && !self.free[at as usize];
+        let counters: Vec<u32> = (0..self.net.width() as u32).filter(matters).collect();
+        let transitions = self.origin.len();
+        let analyse = |meter: &mut Meter| pairs::analyse(&self.net, &self.start, &counters, meter);
+        let pairs = meter.within(PAIRS_WORK * transitions as u64, analyse)?.flatten();
+        let dead = |pairs: &Pairs| pairs.live.iter().filter(|&&is_live| !is_live).count();
+        Ok(pairs.filter(|pairs| dead(pairs) > transitions / 4))
+    }
+
+    /// The same without the transitions that repeat another, or that only remove tokens. Those help
+    /// to cover nothing, unless a zero test of a rule or of the original `target` needs them gone.
+    fn pruned(self, target: &[Pattern]) -> Self {
+        let Net { layout, flows, transitions, .. } = self.net;
+        let mut tests = transitions.iter().map(|transition| &transition.tests).chain(target);
+        let is_monotone = tests.all(|tests| tests.at_most.is_empty());
+        let is_idle = |t: &Transition| flows[t.flow as usize].is_empty() && t.give.leq(&t.take);
+        let mut seen = HashSet::with_capacity_and_hasher(transitions.len(), Default::default());
+        let is_kept = |transition| !(is_monotone && is_idle(transition)) && seen.insert(transition);
+        let keep: Vec<bool> = transitions.iter().map(is_kept).collect();
+        let net = Net::new(layout, flows, kept(transitions, &keep));
+        Self { net, origin: kept(self.origin, &keep), ..self }
     }
 
     /// Whether no transition and no pattern has an upper bound.
@@ -196,30 +170,19 @@ impl Reduced {
             && self.target.iter().all(|pattern| pattern.at_most.is_empty())
     }
 
-    /// For each counter, the transitions that can add to it.
-    pub(crate) fn producers(&self) -> &[Vec<u32>] {
+    pub fn empty_counters(&self) -> Vec<u32> {
+        (0..self.net.width() as u32).filter(|&counter| self.empty[counter as usize]).collect()
+    }
+
+    /// For each counter, the transitions that can add to it, ascending.
+    pub fn producers(&self) -> &[Vec<u32>] {
         self.producers.get_or_init(|| {
-            let inflow = |moves: &Vec<Move>| {
-                let routes = moves.iter().flat_map(|m| m.routes.iter().map(move |r| (m.from, r)));
-                let mut ends: Vec<u32> = Vec::new();
-                for (from, route) in routes {
-                    ends.extend(
-                        route.to.entries().iter().filter(|&&e| e != (from, 1)).map(|e| e.0),
-                    );
-                }
-                ends.sort_unstable();
-                ends.dedup();
-                ends
-            };
-            let inflows: Vec<_> = self.net.flows.iter().map(inflow).collect();
+            let inflows: Vec<_> = self.net.flows.iter().map(|moves| inflow(moves)).collect();
             let mut producers = vec![Vec::new(); self.net.width()];
-            for (transition, at) in self.net.transitions.iter().zip(0..) {
-                let gains =
-                    transition.give.entries().iter().filter(|e| e.1 > transition.take.get(e.0));
-                for counter in
-                    gains.map(|e| e.0).chain(inflows[transition.flow as usize].iter().copied())
-                {
-                    let list: &mut Vec<u32> = &mut producers[counter as usize];
+            for (Transition { take, flow, give, .. }, at) in self.net.transitions.iter().zip(0..) {
+                let gains = give.entries().iter().filter(|&&(c, count)| count > take.get(c));
+                for counter in gains.map(|(counter, _)| counter).chain(&inflows[*flow as usize]) {
+                    let list = &mut producers[*counter as usize];
                     if list.last() != Some(&at) {
                         list.push(at);
                     }
@@ -228,8 +191,85 @@ impl Reduced {
             producers
         })
     }
+}
 
-    pub fn empty_counters(&self) -> Vec<u32> {
-        (0..self.net.width() as u32).filter(|&counter| self.empty[counter as usize]).collect()
+/// The counters that `moves` can add to.
+fn inflow(moves: &[Move]) -> Vec<u32> {
+    let mut counters = Vec::new();
+    for Move { from, routes } in moves {
+        let ends = routes.iter().flat_map(|route| route.to.entries());
+        counters.extend(ends.filter(|&&end| end != (*from, 1)).map(|&(counter, _)| counter));
+    }
+    counters.sort_unstable();
+    counters.dedup();
+    counters
+}
+
+/// The items whose flag in `keep` is set.
+fn kept<T>(mut items: Vec<T>, keep: &[bool]) -> Vec<T> {
+    let mut flags = keep.iter();
+    items.retain(|_| flags.next() == Some(&true));
+    items
+}
+
+impl Removal {
+    fn apply(self, net: &Net, start: &Start, target: &[Pattern]) -> Reduced {
+        let flows = net.flows.iter().map(|moves| self.moves(moves)).collect();
+        let transitions =
+            self.origin.iter().map(|&at| self.transition(&net.transitions[at as usize]));
+        let is_possible =
+            |pattern: &Pattern| pattern.at_least.iter().all(|sum| !sum.counters.is_empty());
+        Reduced {
+            net: Net::new(net.layout.clone(), flows, transitions.collect()),
+            start: Start { low: self.tokens(&start.low), high: self.tokens(&start.high) },
+            target: target
+                .iter()
+                .map(|pattern| self.pattern(pattern))
+                .filter(is_possible)
+                .collect(),
+            origin: self.origin,
+            empty: self.empty,
+            never_together: Vec::new(),
+            free: self.free.is_free,
+            pumps: self.free.pumps,
+            producers: OnceLock::new(),
+        }
+    }
+
+    fn tokens(&self, config: &Config) -> Config {
+        config.filter(|counter| !self.free.is_free[counter as usize])
+    }
+
+    /// `pattern` without the empty counters, and without the lower bounds that a free one can meet.
+    fn pattern(&self, Pattern { at_least, at_most }: &Pattern) -> Pattern {
+        let occupied = |sum: &Sum| {
+            let counters = sum.counters.iter().copied().filter(|&c| !self.empty[c as usize]);
+            Sum { counters: counters.collect(), count: sum.count }
+        };
+        let binds = |sum: &&Sum| !sum.counters.iter().any(|&c| self.free.is_free[c as usize]);
+        Pattern {
+            at_least: at_least.iter().filter(binds).map(occupied).collect(),
+            at_most: at_most.iter().map(occupied).filter(|sum| !sum.counters.is_empty()).collect(),
+        }
+    }
+
+    fn moves(&self, moves: &[Move]) -> Vec<Move> {
+        let route = |route: &Route| Route { to: self.tokens(&route.to), ..route.clone() };
+        let occupied = moves.iter().filter(|moved| !self.empty[moved.from as usize]);
+        occupied
+            .map(|m| Move { from: m.from, routes: m.routes.iter().map(route).collect() })
+            .collect()
+    }
+
+    /// The transition without its rule, so that equal ones of different rules count as one.
+    fn transition(&self, Transition { tests, take, flow, give, .. }: &Transition) -> Transition {
+        Transition {
+            rule: 0,
+            partner: None,
+            tests: self.pattern(tests),
+            take: self.tokens(take),
+            flow: *flow,
+            give: self.tokens(give),
+        }
     }
 }

@@ -1,52 +1,70 @@
 //! Pruning by linear invariants: weightings that no step increases.
+//!
+//! No run reaches a configuration that is heavier than every start. The [state equation](Equation)
+//! proposes a weighting in floating point, and it is kept only if it passes a test in integers.
+
+use wsts_checker::net::{Config, Move, Pattern, Sum, Weighting};
 
 use super::equation::{Equation, disjoint};
 use super::reduce::Reduced;
 use crate::limits::{Meter, Stop};
 use crate::search::lp::{Column, Solution, integral};
 use crate::search::weighing::{weigh, weight};
-use wsts_checker::net::Config;
-use wsts_checker::net::Pattern;
-use wsts_checker::net::Weighting;
 
 /// Weights stay below this, so that a product with a count fits 64 bits.
 const MAX_WEIGHT: u64 = 1 << 31;
+
+/// What a configuration is weighed on.
+struct Scale {
+    /// The greatest weight of a start.
+    bound: u64,
+    /// What is on it. It is 0 between weighings.
+    total: u64,
+}
+
+/// The weight of a counter on one scale.
+#[derive(Clone, Copy)]
+struct Share {
+    scale: u32,
+    weight: u32,
+}
 
 pub(super) struct Weights<'a> {
     reduced: &'a Reduced,
     equation: Option<Equation>,
     pub found: Vec<Weighting>,
-    /// For each weighting, the greatest weight of a start, and a running total.
-    bounds: Vec<(u64, u64)>,
-    /// For each counter, the weightings that it counts in, with its weight.
-    by_counter: Vec<Vec<(u32, u32)>>,
+    /// One for each weighting.
+    scales: Vec<Scale>,
+    /// For each counter, where its weight is not 0.
+    shares: Vec<Vec<Share>>,
 }
 
 impl<'a> Weights<'a> {
     pub fn new(reduced: &'a Reduced) -> Self {
-        let by_counter = vec![Vec::new(); reduced.net.width()];
-        Self { reduced, equation: None, found: Vec::new(), bounds: Vec::new(), by_counter }
+        let shares = vec![Vec::new(); reduced.net.width()];
+        Self { reduced, equation: None, found: Vec::new(), scales: Vec::new(), shares }
     }
 
     /// Whether a known weighting finds `config` heavier than every start.
     pub fn excludes(&mut self, config: &Config, work: &mut usize) -> bool {
-        let (mut exceeds, mut touched) = (false, 0);
+        let mut exceeds = false;
+        let mut weighed = 0;
         for &(counter, count) in config.entries() {
-            touched += 1;
-            for &(at, weight) in &self.by_counter[counter as usize] {
-                let (bound, total) = &mut self.bounds[at as usize];
-                *total = total.saturating_add(u64::from(weight) * u64::from(count));
-                exceeds |= *total > *bound;
+            weighed += 1;
+            for share in &self.shares[counter as usize] {
+                let scale = &mut self.scales[share.scale as usize];
+                scale.total =
+                    scale.total.saturating_add(u64::from(share.weight) * u64::from(count));
+                exceeds |= scale.total > scale.bound;
             }
             if exceeds {
                 break;
             }
         }
-        for counter in config.counters().take(touched) {
-            *work += self.by_counter[counter as usize].len() / 4;
-            self.by_counter[counter as usize]
-                .iter()
-                .for_each(|&(at, _)| self.bounds[at as usize].1 = 0);
+        for counter in config.counters().take(weighed) {
+            let shares = &self.shares[counter as usize];
+            *work += shares.len() / 4;
+            shares.iter().for_each(|share| self.scales[share.scale as usize].total = 0);
         }
         exceeds
     }
@@ -59,11 +77,13 @@ impl<'a> Weights<'a> {
 
     /// Looks for a weighting that excludes all of `pattern`, and keeps it.
     pub fn refute_pattern(&mut self, pattern: &Pattern, meter: &mut Meter) -> Result<bool, Stop> {
-        let (high, sums) = (&self.reduced.start.high, disjoint(pattern));
+        let high = &self.reduced.start.high;
         let lightest = |found: &Weighting| {
-            let each =
-                |counters: &[u32]| counters.iter().map(|&c| weight(found, c)).min().unwrap_or(0);
-            sums.iter().map(|sum| each(&sum.counters) * u128::from(sum.count)).sum()
+            let of_sum = |sum: &Sum| {
+                let each = sum.counters.iter().map(|&counter| weight(found, counter)).min();
+                each.unwrap_or(0) * u128::from(sum.count)
+            };
+            disjoint(pattern).into_iter().map(of_sum).sum()
         };
         self.search(|equation| equation.towards(high, pattern), lightest, meter)
     }
@@ -82,47 +102,50 @@ impl<'a> Weights<'a> {
         let Solution::Infeasible(ray) = equation.lp.solve(&bounds, meter)? else {
             return Ok(false);
         };
-        let counter =
+        let by_counter =
             |&(row, value): &(u32, f64)| Some((*equation.counters.get(row as usize)?, value));
-        let Some(found) = integral(&ray.iter().filter_map(counter).collect::<Vec<_>>()) else {
-            return Ok(false);
-        };
+        let ray: Column = ray.iter().filter_map(by_counter).collect();
+        let Some(found) = integral(&ray) else { return Ok(false) };
         let bound = weigh(&found, &self.reduced.start.high);
-        let is_useful = found.iter().all(|entry| entry.1 < MAX_WEIGHT)
-            && bound < u64::MAX.into()
-            && weigh_goal(&found) > bound
-            && self.is_invariant(&found, meter)?;
-        if is_useful {
-            meter.hold(64 + 32 * found.len())?;
-            let at = self.found.len() as u32;
-            found
-                .iter()
-                .for_each(|&(c, weight)| self.by_counter[c as usize].push((at, weight as u32)));
-            self.bounds.push((bound as u64, 0));
-            self.found.push(found);
+        let fits = bound < u64::MAX.into() && found.iter().all(|&(_, weight)| weight < MAX_WEIGHT);
+        if !fits || weigh_goal(&found) <= bound || !self.is_invariant(&found, meter)? {
+            return Ok(false);
         }
-        Ok(is_useful)
+        meter.hold(64 + 32 * found.len())?;
+        let scale = self.scales.len() as u32;
+        for &(counter, weight) in &found {
+            self.shares[counter as usize].push(Share { scale, weight: weight as u32 });
+        }
+        self.scales.push(Scale { bound: bound as u64, total: 0 });
+        self.found.push(found);
+        Ok(true)
     }
 
     /// The exact test of what floating point proposed.
     fn is_invariant(&self, weighting: &Weighting, meter: &mut Meter) -> Result<bool, Stop> {
         let net = &self.reduced.net;
         let mut dense = vec![0; net.width()];
-        weighting
-            .iter()
-            .for_each(|&(counter, weight)| dense[counter as usize] = u128::from(weight));
-        let weigh = |c: &Config| {
-            c.entries().iter().map(|e| dense[e.0 as usize] * u128::from(e.1)).sum::<u128>()
+        for &(counter, weight) in weighting {
+            dense[counter as usize] = u128::from(weight);
+        }
+        let weigh = |config: &Config| {
+            let entries = config.entries().iter();
+            entries.map(|&(counter, n)| dense[counter as usize] * u128::from(n)).sum::<u128>()
         };
-        let mut flows = vec![false; net.flows.len()];
-        for &at in weighting.iter().flat_map(|entry| &self.reduced.producers()[entry.0 as usize]) {
+        let gains =
+            |m: &Move| m.routes.iter().any(|route| weigh(&route.to) > dense[m.from as usize]);
+        let producers = self.reduced.producers();
+        let mut seen_transitions = vec![false; net.transitions.len()];
+        let mut seen_flows = vec![false; net.flows.len()];
+        for &at in weighting.iter().flat_map(|&(counter, _)| &producers[counter as usize]) {
             meter.spend(1)?;
+            if std::mem::replace(&mut seen_transitions[at as usize], true) {
+                continue;
+            }
             let transition = &net.transitions[at as usize];
-            let is_new = !std::mem::replace(&mut flows[transition.flow as usize], true);
-            let mut moves = net.moves(transition).iter().take_while(|_| is_new);
+            let is_new_flow = !std::mem::replace(&mut seen_flows[transition.flow as usize], true);
             if weigh(&transition.give) > weigh(&transition.take)
-                || moves
-                    .any(|m| m.routes.iter().any(|route| weigh(&route.to) > dense[m.from as usize]))
+                || (is_new_flow && net.moves(transition).iter().any(gains))
             {
                 return Ok(false);
             }

@@ -3,6 +3,7 @@
 //! The exact search refutes them, and proves them from a fixed start. A ranking proves them for
 //! every size. Where no ranking exists, the steps that stood in its way point to a loop.
 
+mod duty;
 mod lasso;
 mod rank;
 
