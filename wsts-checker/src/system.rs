@@ -26,6 +26,16 @@ pub trait System {
     fn heap_size(&self, _config: &Self::Config) -> usize {
         0
     }
+
+    /// An evenly drawn successor, if they are too many to list. `below` draws a number under a bound.
+    #[doc(hidden)]
+    fn draw(
+        &self,
+        _config: &Self::Config,
+        _below: &mut dyn FnMut(usize) -> usize,
+    ) -> Option<Result<(Self::Step, Self::Config), Overflow>> {
+        None
+    }
 }
 
 /// A count does not fit its type.

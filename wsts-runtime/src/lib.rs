@@ -7,11 +7,9 @@ mod canonical;
 pub mod complexity;
 pub mod counter;
 mod decide;
-#[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod display;
 #[doc(hidden)]
 pub mod generated;
-#[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod limits;
 mod model;
 pub mod order;
@@ -24,7 +22,6 @@ mod sort;
 mod store;
 mod system;
 mod verdict;
-#[expect(missing_docs, reason = "what lacks docs is exported only as `internal`")]
 mod wire;
 
 pub use algorithms::{
@@ -56,10 +53,12 @@ pub mod internal {
     pub use crate::counter::lower::Targets;
     pub use crate::decide::{Answer, growth};
     pub use crate::display::{
-        Diagram, Edge, Names, Node, PRINTED_ROWS, Row, Show, Trace, is_control, show_formula, trace,
+        Diagram, Edge, Names, Node, PRINTED_ROWS, Row, RowRepeat, Show, Trace, is_control,
+        show_formula, trace,
     };
     pub use crate::generated::Typed;
     pub use crate::limits::{Meter, Stop, Tuning};
+    pub use crate::model::simulate;
     pub use crate::model::{AnyModel, Compiled, Kind, ModelRef, Property};
     pub use crate::random::Random;
     pub use crate::search::pre::minimal;

@@ -10,8 +10,11 @@ use wsts_checker::timed::Timed;
 
 use crate::canonical::{Canonical, Text};
 use crate::display::{Diagram, Show};
+use crate::random::Random;
+use crate::run::RunOf;
 use crate::search::Search;
 use crate::wire::{Reader, Wire};
+use crate::{Limits, Reason};
 
 /// A kind of model, whole: its meaning and checker, its searches, its names, and its forms as text.
 pub trait Kind:
@@ -146,4 +149,21 @@ impl<K: Kind> Wire for Compiled<K> {
             diagram: Wire::get(input)?,
         })
     }
+}
+
+/// [`simulate`](crate::simulate) for a compiled model, which need not list a wide choice of steps.
+///
+/// # Errors
+/// At a limit, or if a count overflows.
+pub fn simulate<K: Kind>(
+    model: &K,
+    initial: &K::Config,
+    steps: usize,
+    seed: u64,
+    limits: &Limits,
+) -> Result<RunOf<K>, Reason> {
+    let draw = |config: &K::Config, random: &mut Random| {
+        model.draw_among_many(config, &mut |bound| random.below(bound))
+    };
+    crate::algorithms::simulate_with(model, initial, steps, seed, limits, draw)
 }

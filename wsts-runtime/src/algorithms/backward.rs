@@ -1,7 +1,11 @@
 //! Coverability of any well-structured system, by minimal pseudopredecessors.
+//!
+//! What can cover a target in at most `n` steps is upward closed and grows with `n`. In a
+//! well-quasi-order such a chain becomes constant (Abdulla, Čerāns, Jonsson and Tsay, LICS 1996).
 
-use wsts_checker::{Goal, require};
+use wsts_checker::Goal;
 
+use super::confirm;
 use super::forward::violated;
 use crate::display::listing;
 use crate::limits::{Meter, Stop};
@@ -27,49 +31,54 @@ pub fn coverability<S: Pseudopredecessors>(
 
 const NAME: &str = "never";
 
+/// A configuration from which a target can be covered.
+struct Node<C> {
+    config: C,
+    /// The node that it is a pseudopredecessor of, unless it is a target.
+    next: Option<usize>,
+}
+
 fn decide<S: Pseudopredecessors>(
     system: &S,
     initial: &S::Config,
     targets: &[S::Config],
     meter: &mut Meter,
 ) -> Result<Verdict<S::Config, S::Step>, Reason> {
-    // Each configuration, with the one that it is a pseudopredecessor of.
-    let mut found: Vec<(S::Config, Option<usize>)> = Vec::new();
+    let mut nodes: Vec<Node<S::Config>> = Vec::new();
+    // The nodes that no other is below.
     let mut basis: Vec<usize> = Vec::new();
-    let mut level: Vec<_> = targets.iter().map(|target| (target.clone(), None)).collect();
+    let mut level: Vec<_> =
+        targets.iter().map(|target| Node { config: target.clone(), next: None }).collect();
     while !level.is_empty() {
-        let first_new = found.len();
-        for (config, next) in level.drain(..) {
+        let first_new = nodes.len();
+        for node in level.drain(..) {
             meter.spend(4 + 2 * basis.len())?;
-            if basis.iter().any(|&at| found[at].0.leq(&config)) {
+            if basis.iter().any(|&at| nodes[at].config.leq(&node.config)) {
                 continue;
             }
-            if config.leq(initial) {
-                let pseudorun = std::iter::successors(next, |&at: &usize| found[at].1);
-                let run = simulate(system, initial, pseudorun.map(|at| &found[at].0), meter)?;
+            if node.config.leq(initial) {
+                let pseudorun = std::iter::successors(node.next, |&at| nodes[at].next);
+                let run = simulate(system, initial, pseudorun.map(|at| &nodes[at].config), meter)?;
                 let covers = |last: &S::Config| targets.iter().any(|target| target.leq(last));
-                return Ok(violated(NAME, system, run, &Goal::Never(&covers), meter.total())?);
+                return Ok(violated(NAME, system, run, &Goal::Never(&covers), meter)?);
             }
-            meter.hold(2 * size_of::<S::Config>() + system.heap_size(&config) + 48)?;
-            basis.retain(|&at| !config.leq(&found[at].0));
-            basis.push(found.len());
-            found.push((config, next));
+            meter.hold(2 * size_of::<S::Config>() + system.heap_size(&node.config) + 48)?;
+            basis.retain(|&at| !node.config.leq(&nodes[at].config));
+            basis.push(nodes.len());
+            nodes.push(node);
         }
         for &at in basis.iter().filter(|&&at| at >= first_new) {
-            let before = system.pseudopredecessors(&found[at].0).map_err(Stop::from)?;
+            let before = system.pseudopredecessors(&nodes[at].config).map_err(Stop::from)?;
             meter.spend(16 * before.len())?;
-            level.extend(before.into_iter().map(|config| (config, Some(at))));
+            level.extend(before.into_iter().map(|config| Node { config, next: Some(at) }));
+            meter.afford(
+                level.len() * (size_of::<Node<S::Config>>() + system.heap_size(&nodes[at].config)),
+            )?;
         }
     }
-    let (work, meter) = (meter.total(), &mut meter.for_checking());
-    let configs: Vec<_> = basis.iter().map(|&at| found[at].0.clone()).collect();
-    let excluded = |config: &S::Config| configs.iter().any(|least| least.leq(config));
-    require(!excluded(initial) && targets.iter().all(excluded), "the basis does not separate")?;
-    for config in &configs {
-        let before = system.pseudopredecessors(config).map_err(Stop::from)?;
-        meter.spend(before.len() * configs.len())?;
-        require(before.iter().all(excluded), "a step enters the excluded set")?;
-    }
+    let work = meter.total();
+    let configs: Vec<_> = basis.iter().map(|&at| nodes[at].config.clone()).collect();
+    confirm::basis(system, initial, targets, &configs, &mut meter.for_checking())?;
     let lines = listing("no run covers", configs.iter().map(|config| format!("{config:?}")));
     let proof = Proof { kind: ProofKind::Invariant, lines, configs, invariant: None };
     Ok(Verdict { proof: Some(proof), ..Verdict::bare(NAME, Outcome::Holds, work) })
@@ -89,8 +98,8 @@ fn simulate<'a, S: Pseudopredecessors<Config: 'a>>(
         for successor in system.successors(run.last()) {
             meter.spend(8)?;
             match successor {
-                Ok(successor) if least.leq(&successor.1) => {
-                    step = Some(successor);
+                Ok((taken, next)) if least.leq(&next) => {
+                    step = Some((taken, next));
                     break;
                 }
                 Ok(_) => {}

@@ -1,7 +1,6 @@
-//! Exploring and simulating any system, monotone or not.
+//! Listing the reachable configurations of any system, monotone or not.
 
-use crate::limits::{Meter, Stop};
-use crate::random::Random;
+use crate::limits::{Meter, Resources, Stop};
 use crate::run::RunOf;
 use crate::search::explicit::{Graph, connect};
 use crate::store::{Chunks, Store, hash_of};
@@ -15,9 +14,18 @@ pub fn explore<'a, S: System>(
     initial: &S::Config,
     limits: &Limits,
 ) -> Exploration<'a, S> {
-    let (store, parents, dead_ends) = Default::default();
-    let mut found = Exploration { system, store, parents, dead_ends, stopped: None };
-    found.stopped = found.fill(initial, &mut Meter::new(limits)).err().map(Reason::from);
+    let mut found = Exploration {
+        system,
+        store: Store::default(),
+        parents: Chunks::default(),
+        dead_ends: Chunks::default(),
+        stopped: None,
+        resources: limits.resources(),
+        held: 0,
+    };
+    let mut meter = Meter::new(limits);
+    found.stopped = found.fill(initial, &mut meter).err().map(Reason::from);
+    found.held = meter.held();
     found
 }
 
@@ -29,6 +37,15 @@ pub struct Exploration<'a, S: System> {
     parents: Chunks<u32>,
     dead_ends: Chunks<u32>,
     stopped: Option<Reason>,
+    /// What later questions about it may take, and the bytes that it has taken.
+    resources: Resources,
+    held: usize,
+}
+
+/// A successor that is yet to be looked up.
+struct Arrival<C> {
+    parent: u32,
+    config: C,
 }
 
 /// Successors are looked up in batches of this size, so that their cache misses overlap.
@@ -37,7 +54,7 @@ const BATCH: usize = 128;
 impl<S: System> Exploration<'_, S> {
     fn fill(&mut self, initial: &S::Config, meter: &mut Meter) -> Result<(), Stop> {
         let system = self.system;
-        let mut batch = vec![(0, initial.clone())];
+        let mut batch = vec![Arrival { parent: 0, config: initial.clone() }];
         let mut next = 0;
         loop {
             if next == self.store.len() {
@@ -49,7 +66,7 @@ impl<S: System> Exploration<'_, S> {
             let config = self.store[next].clone();
             for successor in system.successors(&config) {
                 let (_, config) = successor?;
-                batch.push((next, config));
+                batch.push(Arrival { parent: next, config });
                 if batch.len() == BATCH {
                     self.flush(&mut batch, meter)?;
                 }
@@ -62,13 +79,18 @@ impl<S: System> Exploration<'_, S> {
         }
     }
 
-    fn flush(&mut self, batch: &mut Vec<(u32, S::Config)>, meter: &mut Meter) -> Result<(), Stop> {
+    fn flush(
+        &mut self,
+        batch: &mut Vec<Arrival<S::Config>>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         meter.spend(4 * batch.len())?;
         let mut hashes = [0; BATCH];
-        batch.iter().zip(&mut hashes).for_each(|(entry, hash)| *hash = hash_of(&entry.1));
+        batch.iter().zip(&mut hashes).for_each(|(new, hash)| *hash = hash_of(&new.config));
         self.store.prefetch(hashes[..batch.len()].iter().copied());
-        for ((parent, config), hash) in batch.drain(..).zip(hashes) {
-            let (extra, before) = (4 + self.system.heap_size(&config), self.store.len());
+        for (Arrival { parent, config }, hash) in batch.drain(..).zip(hashes) {
+            let extra = 4 + self.system.heap_size(&config);
+            let before = self.store.len();
             let inserted = self.store.insert_hashed(hash, config, extra, meter);
             if self.store.len() > before {
                 self.parents.push(parent);
@@ -112,21 +134,25 @@ impl<S: System> Exploration<'_, S> {
         let up = |&at: &u32| (at != 0).then(|| self.parents[at]);
         let mut path: Vec<u32> = std::iter::successors(self.store.find(config), up).collect();
         path.reverse();
-        self.run_along(&path).ok()
+        self.run_along(&path, &mut Meter::new(&Limits::none())).ok()
     }
 
     /// A run with the most steps, or `None` if there is an infinite one.
     ///
     /// # Errors
-    /// If the exploration stopped early.
+    /// If the exploration stopped early, or this passes its limits on time or memory.
     pub fn longest_run(&self) -> Result<Option<RunOf<S>>, Reason> {
         self.complete()?;
+        let mut meter = Meter::new(&self.resources.as_limits());
+        // Beside what is held already, each node has its edges' end, a mark, a place and a height.
+        meter.hold(self.held + 24 * self.count())?;
         let mut graph = Graph::default();
         for config in self.configs() {
-            let successors = self.system.successors(config).flatten();
-            successors
-                .filter_map(|next| self.store.find(&next.1))
-                .for_each(|to| graph.add_edge(to));
+            for (_, next) in self.system.successors(config).flatten() {
+                meter.spend(4)?;
+                meter.hold(6)?;
+                self.store.find(&next).into_iter().for_each(|to| graph.add_edge(to));
+            }
             graph.close_node();
         }
         let Ok(order) = graph.order(self.store.len()) else { return Ok(None) };
@@ -137,51 +163,23 @@ impl<S: System> Exploration<'_, S> {
         }
         let down =
             |&at: &u32| graph.edges(at).iter().copied().max_by_key(|&to| height[to as usize]);
-        Ok(Some(self.run_along(&std::iter::successors(Some(0), down).collect::<Vec<_>>())?))
+        let path: Vec<u32> = std::iter::successors(Some(0), down).collect();
+        Ok(Some(self.run_along(&path, &mut meter)?))
     }
 
     fn complete(&self) -> Result<(), Reason> {
         self.stopped.clone().map_or(Ok(()), Err)
     }
 
-    fn run_along(&self, path: &[u32]) -> Result<RunOf<S>, Stop> {
+    fn run_along(&self, path: &[u32], meter: &mut Meter) -> Result<RunOf<S>, Stop> {
         let mut configs = path.iter().map(|&at| &self.store[at]);
         let first = configs.next().ok_or(Stop::LostRun)?;
-        let steps = connect(self.system, first, configs, &mut Meter::new(&Limits::none()))?;
+        let steps = connect(self.system, first, configs, meter)?;
         Ok(ended(self.system, Run { steps, ..Run::new(first.clone(), Ending::Open) }))
     }
 }
 
-fn ended<S: System>(system: &S, run: RunOf<S>) -> RunOf<S> {
+/// `run`, with the ending that says whether it can go on.
+pub(super) fn ended<S: System>(system: &S, run: RunOf<S>) -> RunOf<S> {
     if system.is_dead_end(run.last()) { Run { ending: Ending::DeadEnd, ..run } } else { run }
-}
-
-/// A random run of `steps` steps, or fewer if none is enabled. Each is drawn evenly from the enabled
-/// ones, and the same `seed` gives the same run.
-///
-/// # Errors
-/// At a limit, or if a count overflows.
-pub fn simulate<S: System>(
-    system: &S,
-    initial: &S::Config,
-    steps: usize,
-    seed: u64,
-    limits: &Limits,
-) -> Result<Run<S::Config, S::Step>, Reason> {
-    let (mut random, mut meter) = (Random(seed), Meter::new(limits));
-    let mut run = Run::new(initial.clone(), Ending::Open);
-    while run.steps.len() < steps {
-        let mut drawn = None;
-        for (seen, successor) in system.successors(run.last()).enumerate() {
-            meter.spend(8)?;
-            let successor = successor.map_err(Stop::from)?;
-            if random.below(seen + 1) == 0 {
-                drawn = Some(successor);
-            }
-        }
-        let Some(step) = drawn else { break };
-        meter.hold(2 * size_of_val(&step) + system.heap_size(&step.1))?;
-        run.steps.push(step);
-    }
-    Ok(ended(system, run))
 }

@@ -1,5 +1,9 @@
 //! Termination, boundedness and inevitability of any well-structured system.
+//!
+//! All three are the [exact search](crate::search::explicit), where monotonicity makes every
+//! increasing pair of a run a piece that repeats (Finkel and Schnoebelen, 2001).
 
+use super::confirm;
 use crate::display::{PRINTED_ROWS, all_explored};
 use crate::limits::Meter;
 use crate::run::RunOf;
@@ -7,7 +11,7 @@ use crate::search::explicit::{Monotone, Walk, Walked};
 use crate::{
     Limits, Outcome, Proof, ProofKind, Reason, StrictlyMonotone, Verdict, WellStructured, Wqo,
 };
-use wsts_checker::{Goal, Refusal, finite, replay, require};
+use wsts_checker::{Goal, Refusal, finite, replay};
 
 /// Decides whether every run from `initial` is finite (the paper's section 3.1).
 ///
@@ -54,14 +58,15 @@ fn decide<S: WellStructured>(
     goal: Goal<Predicate<'_, S::Config>>,
     limits: &Limits,
 ) -> Verdict<S::Config, S::Step> {
-    let (system, meter) = (Monotone(system), Meter::new(limits));
+    let monotone = Monotone(system);
+    let meter = Meter::new(limits);
     let starts = || std::iter::once(initial.clone());
-    let walked = Walk::new(&system, starts(), goal).finish(&mut meter.fork());
+    let walked = Walk::new(&monotone, starts(), goal).finish(&mut meter.fork());
     let work = meter.total();
     let verdict = walked.map_err(Reason::from).and_then(|walked| match walked {
-        Walked::Run(run) => Ok(violated(name, system.0, run, &goal, work)?),
+        Walked::Run(run) => Ok(violated(name, system, run, &goal, &meter)?),
         Walked::Finite(configs) => {
-            finite::exhausts(&system, starts(), &goal, &configs, &mut meter.for_checking())?;
+            finite::exhausts(&monotone, starts(), &goal, &configs, &mut meter.for_checking())?;
             let lines = vec![all_explored(configs.len(), "configurations")];
             let proof = Proof { kind: ProofKind::Finite, lines, configs, invariant: None };
             Ok(Verdict { proof: Some(proof), ..Verdict::bare(name, Outcome::Holds, work) })
@@ -70,26 +75,18 @@ fn decide<S: WellStructured>(
     verdict.unwrap_or_else(|reason| Verdict::bare(name, Outcome::Unknown(reason), work))
 }
 
-/// The verdict that `run` refutes `goal`, once each of its steps is confirmed.
+/// The verdict that `run` refutes `goal`, once that is confirmed.
 pub(super) fn violated<S: WellStructured>(
     name: &str,
     system: &S,
     run: RunOf<S>,
     goal: &Goal<Predicate<'_, S::Config>>,
-    work: u64,
+    meter: &Meter,
 ) -> Result<Verdict<S::Config, S::Step>, Refusal> {
-    for (config, step) in run.configs().zip(&run.steps) {
-        let exists = system.successors(config).flatten().any(|successor| successor == *step);
-        require(exists, "a step of the run is not enabled")?;
-    }
-    replay::refutes(
-        &Monotone(system),
-        &run.initial,
-        &run.steps,
-        run.ending,
-        goal,
-        &mut wsts_checker::Unlimited,
-    )?;
+    let work = meter.total();
+    let meter = &mut meter.for_checking();
+    confirm::run(system, &run.initial, &run.steps, meter)?;
+    replay::refutes(&Monotone(system), &run.initial, &run.steps, run.ending, goal, meter)?;
     let table = run.trace(PRINTED_ROWS, |_, step| format!("{step:?}"), |c| format!("{c:?}"));
     let table = table.to_string();
     Ok(Verdict { run: Some(run), table, ..Verdict::bare(name, Outcome::Violated, work) })

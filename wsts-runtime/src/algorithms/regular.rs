@@ -1,52 +1,20 @@
-//! Regular simulation: comparing a system with a finite automaton (the paper's section 3.3).
+//! Regular simulation: comparing a system with a finite automaton (the paper's section 3.3, after
+//! Abdulla, Čerāns, Jonsson and Tsay, LICS 1996).
+//!
+//! By monotonicity, a larger configuration simulates more and is simulated by less. So one direction
+//! is a forward search that stops above what it has seen, and the other a backward search over an
+//! upward-closed set. Each answer, either way, is then [confirmed](confirm).
 
 use std::collections::VecDeque;
 use std::fmt;
 
-use wsts_checker::{require, split};
+use wsts_checker::split;
 
+use super::automaton::Automaton;
+use super::confirm::{self, Escape, Pair};
 use crate::limits::{Meter, Stop};
 use crate::store::Store;
 use crate::{Labelled, LabelledPseudopredecessors, Limits, Outcome, Reason, WellStructured, Wqo};
-
-/// A finite automaton over the labels of rules. Its states are numbers, and it starts in 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[must_use]
-pub struct Automaton {
-    edges: Vec<(usize, String, usize)>,
-}
-
-impl Automaton {
-    /// The automaton without edges.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds an edge.
-    pub fn edge(mut self, from: usize, label: impl Into<String>, to: usize) -> Self {
-        self.edges.push((from, label.into(), to));
-        self
-    }
-
-    /// Adds a loop with `label` to each state that it has so far, for a rule that does not matter.
-    pub fn ignore(self, label: &str) -> Self {
-        self.states().into_iter().fold(self, |automaton, state| automaton.edge(state, label, state))
-    }
-
-    fn states(&self) -> Vec<usize> {
-        let mut states = vec![0];
-        for state in self.edges.iter().flat_map(|edge| [edge.0, edge.2]) {
-            if !states.contains(&state) {
-                states.push(state);
-            }
-        }
-        states
-    }
-
-    fn edges(&self, from: usize) -> impl Iterator<Item = (&str, usize)> {
-        self.edges.iter().filter(move |edge| edge.0 == from).map(|edge| (edge.1.as_str(), edge.2))
-    }
-}
 
 /// The answer of [`simulates`] or of [`is_simulated_by`], with its witness.
 #[derive(Clone, Debug)]
@@ -111,7 +79,7 @@ pub fn simulates<S: Labelled + WellStructured>(
     automaton: &Automaton,
     limits: &Limits,
 ) -> Simulation<S::Config> {
-    Simulation::of(forward(system, initial, automaton, &mut Meter::new(limits)))
+    Simulation::of(Forward::new(system, automaton).decide(initial, &mut Meter::new(limits)))
 }
 
 /// Decides whether `automaton` can answer every step of the system, from `initial`, for ever with
@@ -122,190 +90,226 @@ pub fn is_simulated_by<S: LabelledPseudopredecessors>(
     automaton: &Automaton,
     limits: &Limits,
 ) -> Simulation<S::Config> {
-    Simulation::of(backward(system, initial, automaton, &mut Meter::new(limits)))
+    Simulation::of(Backward::new(system, automaton).decide(initial, &mut Meter::new(limits)))
 }
 
-fn answers<S: Labelled>(
-    system: &S,
-    config: &S::Config,
-    label: &str,
-    meter: &mut Meter,
-) -> Result<Vec<S::Config>, Stop> {
-    let mut found = Vec::new();
-    for successor in system.successors(config) {
-        meter.spend(8)?;
-        let (step, next) = successor?;
-        found.extend((system.label(&step) == label).then_some(next));
-    }
-    Ok(found)
-}
-
+/// The search for whether the system simulates the automaton.
+///
 /// Each round follows the first answers that are not known to lose, and stops above a pair that it
 /// has seen. So it is a bad sequence, and if none of its pairs loses, it is a simulation.
-fn forward<S: Labelled + WellStructured>(
-    system: &S,
-    initial: &S::Config,
-    automaton: &Automaton,
-    meter: &mut Meter,
-) -> Result<Simulation<S::Config>, Reason> {
-    // The pairs that lose, each after all its answers, and the edge that it loses to.
-    let (mut lost, mut causes) =
-        (Store::<(usize, S::Config)>::default(), Vec::<(&str, usize)>::new());
-    let root = (0, initial.clone());
-    while lost.find(&root).is_none() {
-        let (mut pairs, mut queue, before) =
-            (Vec::<(usize, S::Config)>::new(), VecDeque::from([root.clone()]), lost.len());
-        let mut round = meter.fork();
-        while let Some(pair) = queue.pop_front() {
-            round.spend(pairs.len())?;
-            if !pairs.iter().any(|known| known.0 == pair.0 && known.1.leq(&pair.1)) {
-                for (label, to) in automaton.edges(pair.0) {
-                    let replies = answers(system, &pair.1, label, &mut round)?
-                        .into_iter()
-                        .map(|next| (to, next));
-                    queue.extend(replies.filter(|reply| lost.find(reply).is_none()).take(1));
-                    round.hold(4 * size_of_val(&pair) + 2 * system.heap_size(&pair.1))?;
-                }
-                pairs.push(pair);
+struct Forward<'a, S: Labelled> {
+    system: &'a S,
+    automaton: &'a Automaton,
+    /// The pairs that lose, each after all its answers.
+    lost: Store<Pair<S>>,
+    /// For each of them, the label and the end of the edge that it loses to.
+    causes: Vec<(&'a str, usize)>,
+}
+
+impl<'a, S: Labelled + WellStructured> Forward<'a, S> {
+    fn new(system: &'a S, automaton: &'a Automaton) -> Self {
+        Self { system, automaton, lost: Store::default(), causes: Vec::new() }
+    }
+
+    fn decide(
+        mut self,
+        initial: &S::Config,
+        meter: &mut Meter,
+    ) -> Result<Simulation<S::Config>, Reason> {
+        let root = (0, initial.clone());
+        while self.lost.find(&root).is_none() {
+            let mut round = meter.fork();
+            let pairs = self.round(root.clone(), &mut round)?;
+            if !self.find_losers(&pairs, meter)? {
+                confirm::simulates(
+                    self.system,
+                    initial,
+                    self.automaton,
+                    &pairs,
+                    &mut meter.for_checking(),
+                )?;
+                return Ok(Simulation { outcome: Outcome::Holds, pairs, play: Vec::new() });
             }
         }
-        for pair in pairs.iter().rev() {
-            for (label, to) in automaton.edges(pair.0) {
-                if answers(system, &pair.1, label, meter)?
-                    .into_iter()
-                    .all(|next| lost.find(&(to, next)).is_some())
-                {
-                    lost.insert(pair.clone(), 32 + system.heap_size(&pair.1), meter)?;
-                    causes.push((label, to));
+        let meter = &mut meter.for_checking();
+        let play = self.play(&root, meter)?;
+        let pairs = self.lost.into_vec();
+        confirm::fails_to_simulate(self.system, initial, self.automaton, &pairs, meter)?;
+        Ok(Simulation { outcome: Outcome::Violated, pairs, play })
+    }
+
+    /// The pairs that `config` can answer the edge with `label` to the state `to` with.
+    fn answers(
+        &self,
+        config: &S::Config,
+        label: &str,
+        to: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Pair<S>>, Stop> {
+        let mut answers = Vec::new();
+        for successor in self.system.successors(config) {
+            meter.spend(8)?;
+            let (step, next) = successor?;
+            if self.system.label(&step) == label {
+                meter.afford(
+                    answers.len() * (2 * size_of::<Pair<S>>() + self.system.heap_size(&next)),
+                )?;
+                answers.push((to, next));
+            }
+        }
+        Ok(answers)
+    }
+
+    fn round(&self, root: Pair<S>, meter: &mut Meter) -> Result<Vec<Pair<S>>, Stop> {
+        let mut pairs: Vec<Pair<S>> = Vec::new();
+        let mut queue = VecDeque::from([root]);
+        while let Some((state, config)) = queue.pop_front() {
+            meter.spend(pairs.len())?;
+            if pairs.iter().any(|(known, least)| *known == state && least.leq(&config)) {
+                continue;
+            }
+            for (label, to) in self.automaton.edges(state) {
+                let answers = self.answers(&config, label, to, meter)?;
+                queue.extend(answers.into_iter().find(|answer| self.lost.find(answer).is_none()));
+                meter.hold(4 * size_of::<Pair<S>>() + 2 * self.system.heap_size(&config))?;
+            }
+            pairs.push((state, config));
+        }
+        Ok(pairs)
+    }
+
+    /// Notes which of `pairs` have an edge whose answers all lose. False if none has.
+    fn find_losers(&mut self, pairs: &[Pair<S>], meter: &mut Meter) -> Result<bool, Stop> {
+        let known = self.lost.len();
+        for pair @ (state, config) in pairs.iter().rev() {
+            for (label, to) in self.automaton.edges(*state) {
+                let answers = self.answers(config, label, to, meter)?;
+                if answers.iter().all(|answer| self.lost.find(answer).is_some()) {
+                    self.lost.insert(pair.clone(), 32 + self.system.heap_size(config), meter)?;
+                    self.causes.push((label, to));
                     break;
                 }
             }
         }
-        if lost.len() == before {
-            let is_related = |state: usize, config: &S::Config| {
-                pairs.iter().any(|pair| pair.0 == state && pair.1.leq(config))
-            };
-            for (state, config) in &pairs {
-                for (label, to) in automaton.edges(*state) {
-                    let replies = answers(system, config, label, &mut meter.for_checking())?;
-                    require(
-                        replies.iter().any(|next| is_related(to, next)),
-                        "an edge has no answer",
-                    )?;
+        Ok(self.lost.len() > known)
+    }
+
+    /// The play from `root` in which the system always gives the answer that was last to lose.
+    fn play(&self, root: &Pair<S>, meter: &mut Meter) -> Result<Vec<String>, Stop> {
+        let mut play = Vec::new();
+        let mut next = self.lost.find(root);
+        while let Some(at) = next {
+            let (label, to) = self.causes[at as usize];
+            let (_, config) = &self.lost[at];
+            play.push(label.into());
+            let answers = self.answers(config, label, to, meter)?;
+            next = answers.iter().filter_map(|answer| self.lost.find(answer)).max();
+        }
+        Ok(play)
+    }
+}
+
+/// The search for whether the automaton simulates the system. What a state does not simulate is
+/// upward closed, and grows to a fixed point.
+struct Backward<'a, S: Labelled> {
+    system: &'a S,
+    automaton: &'a Automaton,
+    escapes: Vec<Escape<'a, S::Config>>,
+    /// For each escape, whether no later one of its state is below it.
+    is_minimal: Vec<bool>,
+}
+
+impl<'a, S: LabelledPseudopredecessors> Backward<'a, S> {
+    fn new(system: &'a S, automaton: &'a Automaton) -> Self {
+        Self { system, automaton, escapes: Vec::new(), is_minimal: Vec::new() }
+    }
+
+    fn decide(
+        mut self,
+        initial: &S::Config,
+        meter: &mut Meter,
+    ) -> Result<Simulation<S::Config>, Reason> {
+        let Self { system, automaton, .. } = self;
+        let labels = system.labels();
+        let states = automaton.states();
+        // The escapes of the last round.
+        let mut fresh = 0..0;
+        let start = loop {
+            for &state in &states {
+                for &label in &labels {
+                    self.extend(state, label, &fresh, meter)?;
                 }
             }
+            fresh = fresh.end..self.escapes.len();
+            let is_start =
+                |&at: &usize| self.escapes[at].state == 0 && self.escapes[at].config.leq(initial);
+            let start = fresh.clone().find(is_start);
+            if start.is_some() || fresh.is_empty() {
+                break start;
+            }
+        };
+        let minimal =
+            self.escapes.iter().zip(&self.is_minimal).filter(|&(_, &is_minimal)| is_minimal);
+        let pairs: Vec<_> =
+            minimal.map(|(escape, _)| (escape.state, escape.config.clone())).collect();
+        let meter = &mut meter.for_checking();
+        if start.is_none() {
+            confirm::is_simulated(system, initial, automaton, &pairs, meter)?;
             return Ok(Simulation { outcome: Outcome::Holds, pairs, play: Vec::new() });
         }
+        confirm::is_not_simulated(system, initial, automaton, &self.escapes, meter)?;
+        let longest_answer = |&at: &usize| self.escapes[at].answers.iter().copied().max();
+        let play =
+            std::iter::successors(start, longest_answer).map(|at| self.escapes[at].label.into());
+        Ok(Simulation { outcome: Outcome::Violated, pairs, play: play.collect() })
     }
-    let (mut play, mut at) = (Vec::new(), lost.find(&root));
-    while let Some(number) = at {
-        let (label, to) = causes[number as usize];
-        play.push(label.into());
-        at = answers(system, &lost[number].1, label, &mut meter.for_checking())?
-            .into_iter()
-            .filter_map(|next| lost.find(&(to, next)))
-            .max();
-    }
-    Ok(Simulation { outcome: Outcome::Violated, pairs: lost.into_vec(), play })
-}
 
-/// A configuration that `state` does not simulate: a step with `label` covers all of `answers`,
-/// one for each edge that the automaton could answer with.
-struct Escape<'a, C> {
-    state: usize,
-    config: C,
-    label: &'a str,
-    answers: Vec<usize>,
-    is_minimal: bool,
-}
-
-/// What a state does not simulate is upward closed, and grows to a fixed point.
-fn backward<S: LabelledPseudopredecessors>(
-    system: &S,
-    initial: &S::Config,
-    automaton: &Automaton,
-    meter: &mut Meter,
-) -> Result<Simulation<S::Config>, Reason> {
-    let (mut escapes, labels, states) =
-        (Vec::<Escape<'_, S::Config>>::new(), system.labels(), automaton.states());
-    // Only combinations with an escape from `fresh` on are new. The last round tries all again.
-    let (mut fresh, mut won) = (0, None);
-    while won.is_none() {
-        let known = escapes.len();
-        for (&state, &label) in
-            states.iter().flat_map(|state| labels.iter().map(move |label| (state, label)))
-        {
-            let basis = |to: usize| {
-                (0..known)
-                    .filter(|&at| escapes[at].state == to && escapes[at].is_minimal)
-                    .collect::<Vec<_>>()
-            };
-            let options: Vec<_> = automaton
-                .edges(state)
-                .filter(|edge| edge.0 == label)
-                .map(|edge| basis(edge.1))
-                .collect();
-            let (mut digits, mut more) =
-                (vec![0; options.len()], options.iter().all(|basis| !basis.is_empty()));
-            while more {
-                meter.spend(4 + known / 8)?;
-                let answers: Vec<usize> =
-                    options.iter().zip(&digits).map(|(basis, &at)| basis[at as usize]).collect();
-                more = split::count(&mut digits, |at| options[at].len() as u32);
-                if fresh > 0 && answers.iter().all(|&at| at < fresh) {
-                    continue;
-                }
-                let configs: Vec<_> =
-                    answers.iter().map(|&at| escapes[at].config.clone()).collect();
-                for config in system.pseudopredecessors_by(label, &configs).map_err(Stop::from)? {
-                    meter.spend(32 + escapes.len())?;
-                    if !escapes
-                        .iter()
-                        .any(|escape| escape.state == state && escape.config.leq(&config))
-                    {
-                        meter.hold(
-                            2 * size_of::<Escape<'_, S::Config>>()
-                                + system.heap_size(&config)
-                                + 8 * answers.len(),
-                        )?;
-                        escapes
-                            .iter_mut()
-                            .filter(|e| e.state == state && config.leq(&e.config))
-                            .for_each(|e| e.is_minimal = false);
-                        won = won.or((state == 0 && config.leq(initial)).then_some(escapes.len()));
-                        escapes.push(Escape {
-                            state,
-                            config,
-                            label,
-                            answers: answers.clone(),
-                            is_minimal: true,
-                        });
-                    }
-                }
+    /// Adds the escapes from `state` by `label`, for each way to meet all its answers with known
+    /// escapes of which one is `fresh`.
+    fn extend(
+        &mut self,
+        state: usize,
+        label: &'a str,
+        fresh: &std::ops::Range<usize>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let basis = |to: usize| -> Vec<usize> {
+            (0..fresh.end)
+                .filter(|&at| self.escapes[at].state == to && self.is_minimal[at])
+                .collect()
+        };
+        let options: Vec<_> = self.automaton.answers(state, label).map(basis).collect();
+        let mut choices = vec![0; options.len()];
+        let mut has_more = options.iter().all(|basis| !basis.is_empty());
+        while has_more {
+            meter.spend(4 + fresh.end / 8)?;
+            let answers = options.iter().zip(&choices).map(|(basis, &at)| basis[at as usize]);
+            let answers: Vec<usize> = answers.collect();
+            has_more = split::count(&mut choices, |at| options[at].len() as u32);
+            if fresh.end > 0 && !answers.iter().any(|at| fresh.contains(at)) {
+                continue;
+            }
+            let all: Vec<_> = answers.iter().map(|&at| self.escapes[at].config.clone()).collect();
+            for config in self.system.pseudopredecessors_by(label, &all)? {
+                self.add(Escape { state, config, label, answers: answers.clone() }, meter)?;
             }
         }
-        match (escapes.len() > known, fresh) {
-            (false, 0) => break,
-            (grew, _) => fresh = if grew { known } else { 0 },
+        Ok(())
+    }
+
+    fn add(&mut self, new: Escape<'a, S::Config>, meter: &mut Meter) -> Result<(), Stop> {
+        meter.spend(32 + self.escapes.len())?;
+        if self.escapes.iter().any(|old| old.state == new.state && old.config.leq(&new.config)) {
+            return Ok(());
         }
+        meter.hold(
+            2 * size_of_val(&new) + self.system.heap_size(&new.config) + 8 * new.answers.len(),
+        )?;
+        for (old, is_minimal) in self.escapes.iter().zip(&mut self.is_minimal) {
+            *is_minimal &= old.state != new.state || !new.config.leq(&old.config);
+        }
+        self.escapes.push(new);
+        self.is_minimal.push(true);
+        Ok(())
     }
-    for escape in escapes.iter().filter(|_| won.is_some()) {
-        let covers =
-            |next: &S::Config| escape.answers.iter().all(|&at| escapes[at].config.leq(next));
-        let steps = answers(system, &escape.config, escape.label, &mut meter.for_checking())?;
-        require(steps.iter().any(covers), "a pseudopredecessor has no step")?;
-    }
-    let play = std::iter::successors(won, |&at| escapes[at].answers.iter().copied().max())
-        .map(|at| escapes[at].label.into())
-        .collect();
-    let pairs = escapes
-        .into_iter()
-        .filter(|escape| escape.is_minimal)
-        .map(|escape| (escape.state, escape.config))
-        .collect();
-    Ok(Simulation {
-        outcome: if won.is_some() { Outcome::Violated } else { Outcome::Holds },
-        pairs,
-        play,
-    })
 }

@@ -6,10 +6,11 @@ use std::ops::{Index, IndexMut};
 use std::{fmt, mem};
 
 use super::{Choose, Named, Rules, Typed};
+use crate::search::explicit::Explorable;
+use crate::search::pre;
 use crate::{Overflow, StepError, Wqo};
 use wsts_checker::net::Net;
-use wsts_checker::net::OMEGA;
-use wsts_checker::net::{Config, Step};
+use wsts_checker::net::{Config, Step, Traffic};
 use wsts_checker::split;
 
 /// A count for each of the `N` values of `L`.
@@ -134,7 +135,9 @@ impl<L, const N: usize> Wqo for Counts<L, N> {
 #[cfg(feature = "serde")]
 impl<L: Named, const N: usize> serde::Serialize for Counts<L, N> {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.collect_map(L::NAMES.iter().zip(self.0).filter(|entry| entry.1 > 0).collect::<Vec<_>>())
+        out.collect_map(
+            L::NAMES.iter().zip(self.0).filter(|&(_, count)| count > 0).collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -159,9 +162,13 @@ pub fn choose<L: Named, const N: usize>(
     how: Choose<'_>,
 ) -> bool {
     let mut end = routes.len();
-    for group in routes.chunk_by(|a, b| a.0.index() == b.0.index()).rev() {
-        let (parts, from) = (&mut choices[end - group.len()..end], group[0].0);
-        let cap = |at: usize| if group[at].2 { u32::MAX } else { 0 };
+    for group in routes.chunk_by(|(a, ..), (b, ..)| a.index() == b.index()).rev() {
+        let parts = &mut choices[end - group.len()..end];
+        let (from, ..) = group[0];
+        let cap = |at: usize| match group[at] {
+            (_, _, true) => u32::MAX,
+            (_, _, false) => 0,
+        };
         end -= group.len();
         match how {
             Choose::First => {
@@ -185,17 +192,16 @@ pub fn choose<L: Named, const N: usize>(
 pub fn pack(net: &Net, counts: &[u32], values: &[i64]) -> Option<Config> {
     let mut entries: Vec<_> = (0..).zip(counts.iter().copied()).collect();
     for (variable, &value) in net.layout.variables.iter().zip(values) {
-        entries.push((
-            variable.first + u32::try_from(value).ok().filter(|&value| value < variable.values)?,
-            1,
-        ));
+        let value = u32::try_from(value).ok().filter(|&value| value < variable.values)?;
+        entries.push((variable.first + value, 1));
     }
-    Config::collect(entries).ok().filter(|_| !counts.contains(&OMEGA))
+    Config::collect(entries).ok().filter(Config::is_finite)
 }
 
 /// The inverse of [`pack`].
 pub fn unpack<const N: usize, const V: usize>(net: &Net, config: &Config) -> ([u32; N], [u32; V]) {
-    let (mut counts, mut values) = ([0; N], [0; V]);
+    let mut counts = [0; N];
+    let mut values = [0; V];
     for &(counter, count) in config.entries() {
         match net.owner(counter) {
             Some(at) => values[at as usize] = counter - net.layout.variables[at as usize].first,
@@ -212,11 +218,10 @@ where
 {
     let net = &C::model().system;
     let count = |from: usize, to: Option<usize>| {
-        let routes = net.traffic(raw, step).filter(|entry| entry.from as usize == from);
-        routes
-            .filter(|entry| entry.route.to.counters().next().map(|c| c as usize) == to)
-            .map(|entry| entry.count)
-            .sum()
+        let destination =
+            |traffic: &Traffic<'_>| traffic.route.to.counters().next().map(|c| c as usize);
+        let leaving = net.traffic(raw, step).filter(|traffic| traffic.from as usize == from);
+        leaving.filter(|traffic| destination(traffic) == to).map(|traffic| traffic.count).sum()
     };
     let rule = net.transitions[step.transition as usize].rule as usize;
     (0..).map_while(|nth| before.candidate(rule, nth)).find_map(|candidate| {
@@ -226,6 +231,19 @@ where
             (before.apply(step).as_ref() == Ok(after)).then_some(step)
         })
     })
+}
+
+/// An evenly drawn successor, if they are too many to list.
+pub fn draw<C: Typed<Kind = Net>>(
+    config: &C,
+    below: &mut dyn FnMut(usize) -> usize,
+) -> Option<super::Successor<C>> {
+    let raw = config.lower()?;
+    let Ok((step, next)) = C::model().system.draw_among_many(&raw, below)? else {
+        return Some(Err(Overflow));
+    };
+    let next = C::lift(&next);
+    Some(Ok((config.lift_step(&raw, &step, &next)?, next)))
 }
 
 /// The labels of the rules that have a step.
@@ -249,7 +267,7 @@ pub fn pseudopredecessors<C: Typed<Kind = Net>>(
         .try_fold(Config::default(), |need, config| Some(need.join(&config.lower()?)))
         .ok_or(Overflow)?;
     let is_named = |rule: u32| label.is_none_or(|label| net.layout.rules[rule as usize] == label);
-    let before = crate::search::pre::pseudopredecessors(net, &need, |transition| {
+    let before = pre::pseudopredecessors(net, &need, |transition| {
         is_named(transition.rule) && net.is_consistent(&need)
     })?;
     Ok(before.iter().map(C::lift).collect())

@@ -8,7 +8,7 @@ mod tokens;
 use std::sync::{Arc, OnceLock};
 pub use std::{fmt, iter::Iterator};
 
-pub use counts::{Counts, choose, find_step, labels, pack, pseudopredecessors, unpack};
+pub use counts::{Counts, choose, draw, find_step, labels, pack, pseudopredecessors, unpack};
 pub use queues::{embeds, is_dead_end, predecessors, receive};
 pub use tokens::{Tokens, successors as timed_successors};
 
@@ -81,18 +81,21 @@ pub trait Typed: Clone + 'static {
 }
 
 /// A model that is decoded when it is first needed.
-pub struct Lazy<K: Kind>(&'static str, OnceLock<Compiled<K>>);
+pub struct Lazy<K: Kind> {
+    text: &'static str,
+    model: OnceLock<Compiled<K>>,
+}
 
 impl<K: Kind> Lazy<K> {
     pub const fn new(text: &'static str) -> Self {
-        Self(text, OnceLock::new())
+        Self { text, model: OnceLock::new() }
     }
 
     /// # Panics
     /// If the text is not from the compiler of this release, which Cargo rules out.
     pub fn get(&self) -> &Compiled<K> {
-        self.1.get_or_init(|| {
-            Compiled::decode(self.0).expect("the macro and the runtime are of one release")
+        self.model.get_or_init(|| {
+            Compiled::decode(self.text).expect("the macro and the runtime are of one release")
         })
     }
 }
@@ -206,7 +209,9 @@ pub trait Rules: Typed {
 /// The enabled steps of `config`, each with its result.
 #[inline]
 pub fn successors<C: Rules>(config: C) -> impl Iterator<Item = Result<(C::Step, C), Overflow>> {
-    let (mut rule, mut nth, mut last) = (0, 0, None);
+    let mut rule = 0;
+    let mut nth = 0;
+    let mut last = None;
     std::iter::from_fn(move || {
         while rule < C::RULES {
             let again = last

@@ -37,7 +37,9 @@ impl Graph {
             Done,
         }
         let mut marks = vec![Mark::New; nodes as usize];
-        let (mut order, mut stack) = (Vec::with_capacity(nodes as usize), Vec::new());
+        let mut order = Vec::with_capacity(nodes as usize);
+        // Depth first: each open node, with how many of its edges were followed.
+        let mut stack = Vec::new();
         for root in 0..nodes {
             if marks[root as usize] == Mark::New {
                 stack.push((root, 0u32));
@@ -53,7 +55,7 @@ impl Graph {
                 match marks[to as usize] {
                     Mark::New => stack.push((to, 0)),
                     Mark::Open => {
-                        let cycle = stack.iter().rev().map(|entry| entry.0);
+                        let cycle = stack.iter().rev().map(|&(node, _)| node);
                         return Err(cycle.take_while(|&node| node != to).fold(to, u32::min));
                     }
                     Mark::Done => {}

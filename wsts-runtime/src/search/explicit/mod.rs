@@ -3,6 +3,7 @@
 //! It goes breadth first, and stops at a run that refutes the goal. A run that is a good sequence
 //! can be repeated for ever, and by König's lemma there is one unless the search ends.
 
+mod draw;
 mod graph;
 mod linear;
 mod monotone;
@@ -13,7 +14,7 @@ use super::schedule::Entrant;
 use crate::limits::{Meter, Stop};
 use crate::run::RunOf;
 use crate::store::Store;
-use crate::{Ending, Run, System};
+use crate::{Ending, Overflow, Run, System};
 pub(crate) use graph::Graph;
 pub(crate) use monotone::Monotone;
 use wsts_checker::Goal;
@@ -36,8 +37,18 @@ pub trait Explorable: System {
     fn effort(&self, _config: &Self::Config) -> usize {
         4
     }
+
+    /// An evenly drawn successor, if they are too many to list. `below` draws a number under a bound.
+    fn draw_among_many(
+        &self,
+        _config: &Self::Config,
+        _below: &mut dyn FnMut(usize) -> usize,
+    ) -> Option<Successor<Self>> {
+        None
+    }
 }
 
+pub(crate) type Successor<S> = Result<(<S as System>::Step, <S as System>::Config), Overflow>;
 type Steps<S> = Vec<(<S as System>::Step, <S as System>::Config)>;
 
 pub(crate) enum Walked<S: System> {
@@ -73,14 +84,19 @@ const NONE: u32 = u32::MAX;
 /// costs a logarithm a step.
 const RECENT: usize = 12;
 
+/// The search, which can be advanced piece by piece.
 pub(crate) struct Walk<'a, S: System, T> {
     system: &'a S,
     goal: Goal<T>,
     starts: Box<dyn Iterator<Item = S::Config> + 'a>,
+    /// How many starts were taken in. It is made huge when none is left.
     roots: u64,
     store: Store<S::Config>,
+    /// One for each configuration in `store`.
     nodes: Vec<Node>,
+    /// The steps between them, if the goal forbids cycles.
     graph: Graph,
+    /// The configurations before this one have had their successors visited.
     expanded: u32,
     /// Work lost on pairs that do not repeat. It may be half of all.
     wasted: u64,
@@ -89,9 +105,17 @@ pub(crate) struct Walk<'a, S: System, T> {
 impl<'a, S: Explorable, T: Fn(&S::Config) -> bool> Walk<'a, S, T> {
     /// `starts` should come smallest first, and may be endless.
     pub fn new(system: &'a S, starts: impl Iterator<Item = S::Config> + 'a, goal: Goal<T>) -> Self {
-        let (store, nodes, graph) = Default::default();
-        let starts = Box::new(starts);
-        Self { system, goal, starts, roots: 0, store, nodes, graph, expanded: 0, wasted: 0 }
+        Self {
+            system,
+            goal,
+            starts: Box::new(starts),
+            roots: 0,
+            store: Store::default(),
+            nodes: Vec::new(),
+            graph: Graph::default(),
+            expanded: 0,
+            wasted: 0,
+        }
     }
 
     pub fn finish(mut self, meter: &mut Meter) -> Result<Walked<S>, Stop> {
@@ -123,14 +147,16 @@ impl<'a, S: Explorable, T: Fn(&S::Config) -> bool> Walk<'a, S, T> {
                 None => self.roots = u64::from(u32::MAX - 1),
             }
         }
-        let (system, at) = (self.system, self.expanded);
+        let system = self.system;
+        let at = self.expanded;
         let config = self.store[at].clone();
         meter.spend(system.effort(&config))?;
         if matches!(self.goal, Goal::EventuallyNot(_)) && system.is_dead_end(&config) {
             return Ok(Some(Walked::Run(self.run_to(at, Ending::DeadEnd, meter)?)));
         }
         for successor in system.successors(&config) {
-            if let Some(walked) = self.visit(at, successor?.1, meter)? {
+            let (_, next) = successor?;
+            if let Some(walked) = self.visit(at, next, meter)? {
                 return Ok(Some(walked));
             }
         }
@@ -182,6 +208,7 @@ impl<'a, S: Explorable, T: Fn(&S::Config) -> bool> Walk<'a, S, T> {
         ending.map(|ending| self.run_to(at, ending, meter).map(Walked::Run)).transpose()
     }
 
+    /// The ending of the run to the node `at`, if it repeats from one of its ancestors.
     fn increasing_pair(&mut self, at: u32, meter: &mut Meter) -> Result<Option<Ending>, Stop> {
         let mut earlier = self.nodes[at as usize].parent;
         for hop in 1.. {
@@ -210,6 +237,7 @@ impl<'a, S: Explorable, T: Fn(&S::Config) -> bool> Walk<'a, S, T> {
         Ok(None)
     }
 
+    /// The answer, when every configuration is expanded.
     fn conclude(&mut self, meter: &mut Meter) -> Result<Walked<S>, Stop> {
         if !self.seeks_cycles() {
             return Ok(Walked::Finite(std::mem::take(&mut self.store).into_vec()));
@@ -222,6 +250,7 @@ impl<'a, S: Explorable, T: Fn(&S::Config) -> bool> Walk<'a, S, T> {
         }
     }
 
+    /// The run to `node`, and round a shortest cycle through it.
     fn lasso(&self, node: u32, meter: &mut Meter) -> Result<Walked<S>, Stop> {
         let from = self.nodes[node as usize].depth as usize;
         let mut run = self.run_to(node, Ending::Loops(from), meter)?;
@@ -257,11 +286,15 @@ pub(crate) fn connect<'c, S: System>(
 ) -> Result<Steps<S>, Stop> {
     let mut steps = Vec::new();
     for to in path {
-        let mut tried = 0;
-        let mut successors = system.successors(from).flatten().inspect(|_| tried += 8);
-        steps.push(successors.find(|(_, next)| next == to).ok_or(Stop::LostRun)?);
-        drop(successors);
-        meter.spend(tried)?;
+        let mut successors = system.successors(from).flatten();
+        let step = loop {
+            let (step, next) = successors.next().ok_or(Stop::LostRun)?;
+            meter.spend(8)?;
+            if next == *to {
+                break (step, next);
+            }
+        };
+        steps.push(step);
         from = to;
     }
     Ok(steps)

@@ -45,7 +45,8 @@ impl<S: WellStructured> Replayable for Monotone<'_, S> {
     }
 
     fn replay(&self, config: &S::Config, step: &S::Step) -> Option<S::Config> {
-        self.0.successors(config).flatten().find(|next| next.0 == *step).map(|next| next.1)
+        let mut successors = self.0.successors(config).flatten();
+        successors.find_map(|(taken, next)| (taken == *step).then_some(next))
     }
 }
 

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use wsts_checker::net::{Config, Net, Step, find_move};
 use wsts_checker::replay::Repetition;
 
-use super::Explorable;
+use super::{Explorable, Successor, draw};
 
 impl Explorable for Net {
     fn may_repeat(&self, earlier: &Config, later: &Config) -> bool {
@@ -33,6 +33,15 @@ impl Explorable for Net {
             surplus = next;
         }
         Repetition::Forever
+    }
+
+    fn draw_among_many(
+        &self,
+        config: &Config,
+        below: &mut dyn FnMut(usize) -> usize,
+    ) -> Option<Successor<Self>> {
+        let step = draw::step(self, config, below)?;
+        Some(self.apply(config, &step).map(|next| (step, next)))
     }
 
     fn effort(&self, config: &Config) -> usize {
