@@ -29,6 +29,7 @@ pub trait System {
 
     /// An evenly drawn successor, if they are too many to list. `below` draws a number under a bound.
     #[doc(hidden)]
+    #[expect(clippy::type_complexity, reason = "it is an item of `successors`")]
     fn draw(
         &self,
         _config: &Self::Config,

@@ -65,8 +65,10 @@ struct Excluded<'a> {
     shapes: HashSet<Vec<bool>>,
     flow: Option<super::flow::Entries<'a>>,
     /// For each set of processes that was asked about, the orders by the locations of those.
-    orders: HashMap<Vec<bool>, HashMap<Vec<Option<u32>>, Vec<&'a [Order]>>>,
+    orders: HashMap<Vec<bool>, OrdersByLocations<'a>>,
 }
+
+type OrdersByLocations<'a> = HashMap<Vec<Option<u32>>, Vec<&'a [Order]>>;
 
 fn shape(constraint: &Constraint) -> Vec<bool> {
     constraint.locations.iter().map(Option::is_some).collect()

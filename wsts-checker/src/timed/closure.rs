@@ -64,7 +64,7 @@ impl Timed {
             let alike = groups.get(&counts).map_or(&[][..], Vec::as_slice);
             meter.spend(8 + alike.len() / 8)?;
             let later = alike.iter().filter(|&&at| at >= first);
-            zone.is_covered(later.map(|&at| &zones[at]).collect(), meter)
+            zone.lies_within(later.map(|&at| &zones[at]).collect(), meter)
         };
         for config in self.starts(start) {
             let tokens = config.tokens.iter().map(|&(place, _)| Clocked { place, clock: 1 });
@@ -152,7 +152,7 @@ impl Timed {
                 below.flat_map(|&(_, members)| members).map(|&at| &zones[at]).collect();
             meter.spend(near().count() + members.len() / 8)?;
             zone.charge(1, meter)?;
-            zone.is_covered(members, meter)
+            zone.lies_within(members, meter)
         };
         for (at, zone) in zones.iter().enumerate() {
             let may_be_fresh = zone.bounds.iter().flatten().flatten().all(|&bound| bound >= 0);

@@ -118,7 +118,7 @@ impl Zone {
 
     /// Whether each configuration of this zone has the ages of one of `members`. The caller has
     /// compared their counts and values.
-    pub(super) fn is_covered(
+    pub(super) fn lies_within(
         self,
         members: Vec<&Self>,
         meter: &mut dyn Meter,
