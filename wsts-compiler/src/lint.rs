@@ -220,7 +220,7 @@ fn net_targets(
             .map(|&(counter, count)| Sum { counters: vec![counter], count });
         internal::Pattern {
             at_least: inputs.chain(transition.tests.at_least.iter().cloned()).collect(),
-            ..transition.tests.clone()
+            ..(*transition.tests).clone()
         }
     };
     let groups = model.by_action();

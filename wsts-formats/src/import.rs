@@ -4,10 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use wsts_runtime::Claim;
 use wsts_runtime::counter::Config;
+use wsts_runtime::internal::checker::net::Labels;
 use wsts_runtime::internal::{Compiled, Layout, Net, Pattern, Property, Start, Sum};
 
 use crate::Problem;
-use crate::names::{Index, Names, on_one_line};
+use crate::names::{Index, on_one_line};
 use crate::problem::quoted;
 
 /// Lower bounds that all hold, each as distinct counters and the least that they sum to.
@@ -16,10 +17,10 @@ pub type Bounds = Vec<(Vec<u32>, u32)>;
 /// What a PNML file calls its nodes. Runs show one of a node's id and name.
 #[derive(Debug, Default)]
 pub(crate) struct Aliases {
-    pub place_ids: Names,
+    pub place_ids: Labels,
     /// Empty for a place without one.
-    pub place_names: Names,
-    pub transition_ids: Names,
+    pub place_names: Labels,
+    pub transition_ids: Labels,
     /// The layout with names as they are written, if any of them has a line break.
     pub written: Option<Layout>,
 }
@@ -76,7 +77,7 @@ impl Import {
 
     /// The names of the counters, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.net.layout.counters.iter().map(String::as_str)
+        self.net.layout.counters.iter()
     }
 
     /// The counters that `name` means: one with this id, or else all with this name.
@@ -89,20 +90,20 @@ impl Import {
     #[must_use]
     pub fn place(&self, id: &str) -> Option<u32> {
         let ids = self.aliases.as_ref().map(|aliases| &aliases.place_ids);
-        find_id(&self.places_by_id, ids, &self.net.layout.counters, id)
+        find_id(&self.places_by_id, ids.unwrap_or(&self.net.layout.counters), id)
     }
 
     /// The number of the rule for the transition with this id.
     #[must_use]
     pub fn transition(&self, id: &str) -> Option<u32> {
         let ids = self.aliases.as_ref().map(|aliases| &aliases.transition_ids);
-        find_id(&self.transitions_by_id, ids, &self.net.layout.rules, id)
+        find_id(&self.transitions_by_id, ids.unwrap_or(&self.net.layout.rules), id)
     }
 
     fn places_named(&self, name: &str) -> Vec<u32> {
         let Some(Aliases { place_names, .. }) = &self.aliases else { return Vec::new() };
         let index = self.places_by_name.get_or_init(|| Index::new(place_names.iter()));
-        index.find(&on_one_line(name), |place| place_names.get(place)).collect()
+        index.find(&on_one_line(name), |place| &place_names[place as usize]).collect()
     }
 
     /// A warning, if `name` is the id of one place and the name of another.
@@ -110,7 +111,7 @@ impl Import {
     pub fn ambiguity(&self, name: &str) -> Option<String> {
         let chosen = self.place(name)?;
         let other = self.places_named(name).into_iter().find(|&place| place != chosen)?;
-        let other = quoted(self.aliases.as_ref()?.place_ids.get(other));
+        let other = quoted(&self.aliases.as_ref()?.place_ids[other as usize]);
         Some(format!(
             "{} is the id of one place and the name of the place {other}: the id wins, so write \
              {other} for the other",
@@ -186,17 +187,9 @@ impl Import {
     }
 }
 
-/// The position of `id` among `ids`, or among the `shown` names if the format has no ids.
-fn find_id(
-    index: &OnceLock<Index>,
-    ids: Option<&Names>,
-    shown: &[String],
-    id: &str,
-) -> Option<u32> {
-    let length = ids.map_or(shown.len() as u32, Names::len);
-    let get =
-        |number: u32| ids.map_or_else(|| shown[number as usize].as_str(), |ids| ids.get(number));
-    index.get_or_init(|| Index::new((0..length).map(get))).find(id, get).next()
+/// The position of `id` among `ids`.
+fn find_id(index: &OnceLock<Index>, ids: &Labels, id: &str) -> Option<u32> {
+    index.get_or_init(|| Index::new(ids.iter())).find(id, |number| &ids[number as usize]).next()
 }
 
 fn never(target: Vec<Pattern>) -> Option<(&'static str, Claim<Vec<Pattern>>)> {

@@ -1,43 +1,17 @@
-//! Many short names at little cost: one buffer for all, and an index of numbers into it.
+//! Finding one of many short names at little cost, by an index of numbers into their one buffer.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
-
-/// A list of strings.
-#[derive(Debug, Default)]
-pub(crate) struct Names {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Names {
-    pub fn push(&mut self, name: &str) {
-        self.text.push_str(name);
-        self.ends.push(self.text.len());
-    }
-
-    pub fn len(&self) -> u32 {
-        self.ends.len() as u32
-    }
-
-    pub fn get(&self, number: u32) -> &str {
-        let start = number.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.text[start..self.ends[number as usize]]
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|number| self.get(number))
-    }
-}
+use wsts_runtime::internal::checker::net::Labels;
 
 /// Distinct strings, numbered in the order of their first use.
 ///
 /// A `HashMap` from strings takes five times the room, which is more than a terse file itself.
 #[derive(Debug, Default)]
 pub(crate) struct Symbols {
-    names: Names,
+    names: Labels,
     /// Open addressing. The length is a power of two, and a quarter or more is vacant.
     slots: Vec<Slot>,
     hasher: RandomState,
@@ -52,11 +26,11 @@ struct Slot {
 const VACANT: u32 = u32::MAX;
 
 impl Symbols {
-    pub fn names(&self) -> &Names {
+    pub fn names(&self) -> &Labels {
         &self.names
     }
 
-    pub fn into_names(self) -> Names {
+    pub fn into_names(self) -> Labels {
         self.names
     }
 
@@ -67,13 +41,13 @@ impl Symbols {
 
     /// The number of `name`, which is the next one if it is new.
     pub fn intern(&mut self, name: &str) -> u32 {
-        if 4 * self.names.len() as usize >= 3 * self.slots.len() {
+        if 4 * self.names.len() >= 3 * self.slots.len() {
             self.grow();
         }
         let hash = self.hash(name);
         let position = self.position(name, hash);
         if self.slots[position].number == VACANT {
-            self.slots[position] = Slot { hash, number: self.names.len() };
+            self.slots[position] = Slot { hash, number: self.names.len() as u32 };
             self.names.push(name);
         }
         self.slots[position].number
@@ -87,7 +61,8 @@ impl Symbols {
     fn position(&self, name: &str, hash: u32) -> usize {
         let mask = self.slots.len().saturating_sub(1);
         let is_other = |slot: &Slot| {
-            slot.number != VACANT && (slot.hash != hash || self.names.get(slot.number) != name)
+            slot.number != VACANT
+                && (slot.hash != hash || self.names[slot.number as usize] != *name)
         };
         let mut position = hash as usize & mask;
         while self.slots.get(position).is_some_and(is_other) {

@@ -12,6 +12,8 @@ use crate::{compile, limits};
 
 const OMEGA: u32 = u32::MAX;
 
+type Change<T> = fn(&mut T);
+
 /// Counters 0 and 1. It grows without end.
 const GROWING: &str =
     "net N { places A, B; go: { A } -> { B }; double: { B } -> { A: 2 }; init { A };";
@@ -276,7 +278,7 @@ fn a_net_must_have_the_shape_that_the_checker_assumes() {
     const ONE_VALUE: &str =
         "transition 0 (`go`): a shared variable does not keep exactly one value";
     const MOVES: &str = "moves 2: they are malformed";
-    let changes: [(fn(&mut Net), &str); 11] = [
+    let changes: [(Change<Net>, &str); 11] = [
         (|net| Arc::make_mut(&mut net.layout).variables[0].values = 0, "the variables overlap"),
         (
             |net| Arc::make_mut(&mut net.layout).variables[0].values = 21,
@@ -312,7 +314,7 @@ fn a_net_must_have_the_shape_that_the_checker_assumes() {
 fn a_question_must_have_the_shape_that_the_checker_assumes() {
     // The loop adds to `A`, so it leaves a target with an upper bound in its second round.
     let model = "net N { places A; {} -> { A }; init {};";
-    let changes: [(fn(&mut Property<Net>), &str); 3] = [
+    let changes: [(Change<Property<Net>>, &str); 3] = [
         (|property| property.start.high = tokens(&[(1, 1)]), "the start is malformed"),
         (|property| bound_above(property, 1), "the target is malformed"),
         (|property| bound_above(property, 0), "the target of `eventually not` has an upper bound"),

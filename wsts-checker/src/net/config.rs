@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use smallvec::SmallVec;
+
 use crate::Overflow;
 
 /// The count that stands for "any number". Concrete counts overflow before they reach it.
@@ -12,10 +14,21 @@ pub const MAX_COUNT: u32 = OMEGA - 1;
 
 /// A configuration of a `System` that was built at run time. It stores only the counters that are
 /// not 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(try_from = "Vec<(u32, u32)>"))]
-pub struct Config(Vec<(u32, u32)>);
+pub struct Config(Entries);
+
+/// Most transitions take and give at most two kinds of token, which then need no allocation.
+type Entries = SmallVec<[(u32, u32); 2]>;
+
+/// The derived one would copy entry by entry.
+impl Clone for Config {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(Entries::from_slice(&self.0))
+    }
+}
 
 #[doc(hidden)]
 impl TryFrom<Vec<(u32, u32)>> for Config {
@@ -24,7 +37,7 @@ impl TryFrom<Vec<(u32, u32)>> for Config {
     fn try_from(entries: Vec<(u32, u32)>) -> Result<Self, Self::Error> {
         let ascends = entries.is_sorted_by(|(earlier, _), (later, _)| earlier < later);
         let is_normal = ascends && entries.iter().all(|&(_, count)| count > 0);
-        is_normal.then_some(Self(entries)).ok_or("counters must ascend, and counts be positive")
+        is_normal.then(|| Self::of(entries)).ok_or("counters must ascend, and counts be positive")
     }
 }
 
@@ -56,15 +69,20 @@ impl Config {
             }
             counter == kept
         });
-        overflow.map(|()| Self(entries))
+        overflow.map(|()| Self::of(entries))
+    }
+
+    fn of(entries: Vec<(u32, u32)>) -> Self {
+        Self(if entries.len() <= 2 { Entries::from_slice(&entries) } else { entries.into() })
     }
 
     /// One token in `counter`.
     pub fn single(counter: u32) -> Self {
-        Self(vec![(counter, 1)])
+        Self(Entries::from_slice(&[(counter, 1)]))
     }
 
     /// Each counter that is not 0, with its count, ascending.
+    #[inline]
     pub fn entries(&self) -> &[(u32, u32)] {
         &self.0
     }
@@ -139,7 +157,7 @@ impl Config {
         entries.dedup_by(|(counter, greater), (kept, count)| {
             (counter == kept).then(|| *count = *greater).is_some()
         });
-        Self(entries)
+        Self::of(entries)
     }
 
     /// `self - other`, stopping at 0.
@@ -176,7 +194,7 @@ impl Config {
             }
         }
         shifted.extend_from_slice(more);
-        Ok(Self(shifted))
+        Ok(Self::of(shifted))
     }
 
     /// Whether no count is above that of `other`.

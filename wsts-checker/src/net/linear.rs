@@ -98,11 +98,12 @@ fn unconditional(moves: &[Move]) -> Result<Vec<(Formula, Vec<linear::Move>)>, Re
 
 /// The system of a valid net. A shared variable stays a block of counters with one token.
 pub fn system(net: &Net) -> Result<System, Refusal> {
-    let mut model = linear::Model { rules: net.layout.rules.clone(), ..linear::Model::default() };
-    for (location, name) in (0..).zip(&net.layout.counters) {
+    let rules = net.layout.rules.iter().map(String::from).collect();
+    let mut model = linear::Model { rules, ..linear::Model::default() };
+    for (location, name) in (0..).zip(net.layout.counters.iter()) {
         let name = match net.owner(location) {
             Some(at) => format!("[{} = {name}]", net.layout.variables[at as usize].name),
-            None => name.clone(),
+            None => name.into(),
         };
         model
             .variables

@@ -12,6 +12,7 @@
 mod check;
 mod config;
 pub mod handle;
+mod labels;
 pub mod linear;
 mod proof;
 mod step;
@@ -21,6 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use check::{Set, least_before, least_matching};
 pub use config::{Config, MAX_COUNT, OMEGA};
+pub use labels::Labels;
 pub use proof::{Invariant, NetProof, Phase, Ranking, Weighting};
 pub use step::{Step, Traffic};
 
@@ -120,8 +122,8 @@ pub struct Transition {
     pub rule: u32,
     /// The receiving rule of a rendez-vous.
     pub partner: Option<u32>,
-    /// Read before the taking.
-    pub tests: Pattern,
+    /// Read before the taking. Most transitions have none, and share that pattern.
+    pub tests: Arc<Pattern>,
     /// The tokens that it needs and removes.
     pub take: Config,
     /// Its moves, as an index into [`Net::flows`].
@@ -152,11 +154,11 @@ impl Variable {
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     /// For a variable's counter, the name of its value. A helper that is not shown has no name.
-    pub counters: Vec<String>,
+    pub counters: Labels,
     /// Ascending.
     pub variables: Vec<Variable>,
     /// The label of each rule.
-    pub rules: Vec<String>,
+    pub rules: Labels,
 }
 
 /// A net. It must not be changed once it is used, since it keeps indexes of itself.

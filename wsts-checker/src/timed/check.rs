@@ -48,7 +48,7 @@ impl Timed {
     pub(super) fn name(&self, transition: u32) -> String {
         let rule =
             self.net.layout.rules.get(self.net.transitions[transition as usize].rule as usize);
-        format!("transition {transition} (`{}`)", rule.map_or("?", String::as_str))
+        format!("transition {transition} (`{}`)", rule.unwrap_or("?"))
     }
 
     /// Whether the arcs of `transition` are just what it does to places, where it only takes and gives.

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
-use wsts_runtime::internal::Layout;
+use wsts_runtime::internal::checker::net::{Labels, Layout};
 
 use crate::import::Aliases;
-use crate::names::{Index, Names, Symbols, on_one_line};
+use crate::names::{Index, Symbols, on_one_line};
 use crate::petri::{Arc, ArcKind, PetriNet, Place};
 use crate::problem::quoted;
 use crate::xml::Element;
@@ -51,22 +51,22 @@ impl Edge {
 /// The places, or the transitions.
 #[derive(Default)]
 struct Nodes {
-    ids: Names,
+    ids: Labels,
     /// Empty for a node without one.
-    names: Names,
+    names: Labels,
 }
 
 impl Nodes {
     fn push(&mut self, id: &str, name: &str) -> u32 {
         self.ids.push(id);
         self.names.push(name);
-        self.ids.len() - 1
+        self.ids.len() as u32 - 1
     }
 
     /// What runs call each node: its name where that `is_shown`, and else its id.
     fn shown(&self, is_shown: Vec<bool>) -> impl Iterator<Item = &str> {
         let each = is_shown.into_iter().zip(0..);
-        each.map(|(is_shown, at)| if is_shown { self.names.get(at) } else { self.ids.get(at) })
+        each.map(|(is_shown, at)| if is_shown { &self.names[at] } else { &self.ids[at] })
     }
 
     fn has_line_break(&self) -> bool {
@@ -118,7 +118,7 @@ impl Ids {
         }
         let item = self.items[last as usize];
         if item == Item::Undeclared {
-            let id = quoted(self.symbols.names().get(last));
+            let id = quoted(&self.symbols.names()[last as usize]);
             let message = format!("the {end} of this arc is {id}, which is no place or transition");
             return Err(edge.problem(message));
         }
@@ -155,9 +155,9 @@ impl Ids {
     }
 
     /// For each of `names`, whether it means nothing else.
-    fn unambiguous(&self, names: &Names) -> Vec<bool> {
+    fn unambiguous(&self, names: &Labels) -> Vec<bool> {
         let index = Index::new(names.iter());
-        let is_unique = |name: &str| index.find(name, |at| names.get(at)).nth(1).is_none();
+        let is_unique = |name: &str| index.find(name, |at| &names[at as usize]).nth(1).is_none();
         let is_id = |name: &str| {
             self.symbols.find(name).is_some_and(|id| self.items[id as usize] != Item::Undeclared)
         };
@@ -180,7 +180,7 @@ impl Graph {
     }
 
     pub fn transition_count(&self) -> u32 {
-        self.transitions.ids.len()
+        self.transitions.ids.len() as u32
     }
 
     pub fn add_place(
@@ -248,8 +248,8 @@ impl Graph {
             let counters = places.shown(ids.unambiguous(&places.names)).chain(rooms);
             let rules = transitions.shown(ids.unambiguous(&transitions.names));
             written = Some(Layout {
-                counters: counters.map(String::from).collect(),
-                rules: rules.map(String::from).collect(),
+                counters: counters.collect(),
+                rules: rules.collect(),
                 ..Layout::default()
             });
             places.join_lines();

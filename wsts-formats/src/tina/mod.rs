@@ -142,7 +142,7 @@ impl Reader<'_> {
         let tokens = &mut self.net.places[place as usize].tokens;
         if *tokens > 0 {
             // The manual does not say whether the second adds to the first or replaces it.
-            let name = quoted(self.places.names().get(place));
+            let name = quoted(&self.places.names()[place as usize]);
             return Err(Problem::new(range, format!("the place {name} is marked twice")));
         }
         *tokens = self.scan.count()?;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use wsts_runtime::counter::{
     BuildError, Builder, Condition, Config, Counter, Rule, Start, Variable,
 };
-use wsts_runtime::internal::{Net, Targets, Transition};
+use wsts_runtime::internal::{Net, Pattern, Targets, Transition};
 
 use super::{Arrow, File, State, Step};
 use crate::Import;
@@ -97,7 +97,7 @@ fn add_transitions(
         net.transitions.iter().rev().map(|transition| transition.flow).collect();
     net.transitions = Vec::with_capacity(steps.len());
     let rules = &mut Arc::make_mut(&mut net.layout).rules;
-    rules.reserve_exact(steps.len());
+    let no_tests = Arc::<Pattern>::default();
     let mut label = String::new();
     // Reversed, so that the steps can be freed from the end as their transitions take up room.
     steps.reverse();
@@ -115,10 +115,11 @@ fn add_transitions(
         };
         net.transitions.push(Transition {
             rule: rules.len() as u32,
+            partner: None,
+            tests: no_tests.clone(),
             take: Config::collect(take)?,
             flow: flows.pop_if(|_| has_transfers(&step)).unwrap_or(0),
             give: Config::collect(give)?,
-            ..Transition::default()
         });
         label.clear();
         let mark = arrow.mark();
@@ -128,7 +129,7 @@ fn add_transitions(
             before.shared, before.local, after.shared, after.local
         )
         .expect("a string takes any text");
-        rules.push(label.clone());
+        rules.push(&label);
     }
     Ok(())
 }

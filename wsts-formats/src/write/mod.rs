@@ -78,10 +78,10 @@ impl Identifiers {
 
     /// A name for each counter. Those that the user wrote choose first.
     fn counters(&mut self, net: &Net) -> Vec<String> {
-        let wish = |(name, at): (&String, u32)| match net.owner(at) {
+        let wish = |(name, at): (&str, u32)| match net.owner(at) {
             Some(variable) => format!("{}_{name}", net.layout.variables[variable as usize].name),
             None if name.is_empty() => "room".into(),
-            None => name.clone(),
+            None => name.into(),
         };
         net.layout.counters.iter().zip(0..).map(|counter| self.claim(&wish(counter))).collect()
     }

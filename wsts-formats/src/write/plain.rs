@@ -66,7 +66,7 @@ fn expand<'a>(
     label: &'a str,
     all: &mut Vec<Plain<'a>>,
 ) -> Result<(), &'static str> {
-    let mut pattern = transition.tests.clone();
+    let mut pattern = Pattern::clone(&transition.tests);
     let moves = net.moves(transition);
     pattern.at_least.extend(
         transition

@@ -53,6 +53,10 @@ impl Text {
         self.list(texts, |out, text| out.string(text));
     }
 
+    fn labels(&mut self, labels: &net::Labels) {
+        self.list(&Vec::from_iter(labels.iter()), |out, label| out.string(label));
+    }
+
     fn claim<P>(&mut self, claim: &Claim<Vec<P>>, pattern: impl FnMut(&mut Self, &P)) {
         let tag = match claim.goal() {
             Goal::Never(_) => 0,
@@ -95,13 +99,13 @@ impl Text {
     }
 
     fn net(&mut self, net: &net::Net) {
-        self.strings(&net.layout.counters);
+        self.labels(&net.layout.counters);
         self.list(&net.layout.variables, |out, variable| {
             out.string(&variable.name);
             out.number(variable.first);
             out.number(variable.values);
         });
-        self.strings(&net.layout.rules);
+        self.labels(&net.layout.rules);
         self.list(&net.flows, |out, moves| out.list(moves, Self::moved));
         self.list(&net.transitions, |out, transition| {
             out.number(transition.rule);

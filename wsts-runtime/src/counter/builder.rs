@@ -251,7 +251,7 @@ impl Builder {
 
     /// Declares a counter.
     pub fn counter(&mut self, name: impl Into<String>) -> Counter {
-        self.layout.counters.push(name.into());
+        self.layout.counters.push(&name.into());
         Counter(self.layout.counters.len() as u32 - 1)
     }
 
@@ -265,7 +265,7 @@ impl Builder {
         values: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Variable, BuildError> {
         let first = self.layout.counters.len() as u32;
-        self.layout.counters.extend(values.into_iter().map(Into::into));
+        values.into_iter().for_each(|value| self.layout.counters.push(&value.into()));
         let values = self.layout.counters.len() as u32 - first;
         require(values > 0, BuildError::OutOfRange)?;
         self.layout.variables.push(net::Variable { name: name.into(), first, values });
@@ -284,7 +284,7 @@ impl Builder {
     /// The number of a new rule, for [`add`](Self::add).
     #[doc(hidden)]
     pub fn label(&mut self, label: impl Into<String>) -> u32 {
-        self.layout.rules.push(label.into());
+        self.layout.rules.push(&label.into());
         self.layout.rules.len() as u32 - 1
     }
 

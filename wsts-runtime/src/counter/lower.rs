@@ -26,6 +26,7 @@ const MAX_EXPANSION: usize = 1 << 23;
 #[derive(Debug)]
 pub(super) struct Lowering {
     transitions: Vec<Transition>,
+    no_tests: Arc<Pattern>,
     flows: Vec<Vec<Move>>,
     /// The position of each of `flows`.
     numbers: HashMap<Vec<Move>, u32>,
@@ -97,6 +98,7 @@ impl Default for Lowering {
     fn default() -> Self {
         Self {
             transitions: Vec::new(),
+            no_tests: Arc::default(),
             flows: vec![Vec::new()],
             numbers: HashMap::default(),
             shared: HashMap::default(),
@@ -200,7 +202,7 @@ impl Lowering {
         let give = tokens(layout, rule.give)?;
         let flow = rule.routes.map_or(Ok(0), |drafts| self.routes(layout, drafts))?;
         let base =
-            Transition { rule: number, partner, tests: Pattern::default(), take, flow, give };
+            Transition { rule: number, partner, tests: self.no_tests.clone(), take, flow, give };
         if rule.condition.is_true() && rule.assignments.is_empty() {
             self.transitions.push(base);
             return Ok(());
@@ -346,15 +348,19 @@ impl Lowering {
 
 /// `base` with the tests of `case`. A variable that must have one value is taken and given back.
 fn guarded(base: &Transition, case: Case) -> Transition {
-    let mut guarded = Transition { tests: case.counts, ..base.clone() };
+    let mut guarded = base.clone();
+    let mut tests = case.counts;
     for passing in case.values.into_values() {
         if passing.len() == 1 {
             guarded.take.set(passing.start, 1);
             guarded.give.set(passing.start, 1);
         } else {
-            guarded.tests.at_least.push(Sum { counters: passing.collect(), count: 1 });
+            tests.at_least.push(Sum { counters: passing.collect(), count: 1 });
         }
     }
-    guarded.tests.at_least.retain(|sum| !sum.is_reached(&guarded.take));
+    tests.at_least.retain(|sum| !sum.is_reached(&guarded.take));
+    if tests != *base.tests {
+        guarded.tests = Arc::new(tests);
+    }
     guarded
 }

@@ -22,7 +22,7 @@ impl Names for Net {
         match self.owner(counter) {
             Some(at) => format!("[{} = {name}]", self.layout.variables[at as usize].name),
             None if name.is_empty() => format!("#{counter}"),
-            None => name.clone(),
+            None => name.into(),
         }
     }
 }
@@ -48,7 +48,7 @@ impl Show for Net {
     fn cells(&self, config: &Config) -> Vec<(String, String)> {
         let mut cells = Vec::new();
         for &(counter, count) in config.entries() {
-            let name = self.layout.counters[counter as usize].clone();
+            let name = self.layout.counters[counter as usize].to_owned();
             match self.owner(counter) {
                 _ if name.is_empty() => {}
                 Some(at) => cells.push((self.layout.variables[at as usize].name.clone(), name)),
@@ -63,8 +63,8 @@ impl Show for Net {
     }
 
     fn gauges(&self) -> Vec<String> {
-        let name = |(name, at): (&String, u32)| {
-            if self.owner(at).is_none() { name.clone() } else { String::new() }
+        let name = |(name, at): (&str, u32)| {
+            if self.owner(at).is_none() { name.into() } else { String::new() }
         };
         self.layout.counters.iter().zip(0..).map(name).collect()
     }
@@ -95,7 +95,7 @@ impl Show for Net {
 /// `config` as text. Helpers without a name show only in proofs.
 fn config_text(net: &Net, config: &Config, helpers: bool) -> String {
     let mut counts = Vec::new();
-    let mut values = Vec::<(&str, &dyn Display)>::new();
+    let mut values = Vec::new();
     for &(counter, count) in config.entries() {
         let Some(name) = net.layout.counters.get(counter as usize) else { continue };
         match net.owner(counter) {
@@ -106,6 +106,8 @@ fn config_text(net: &Net, config: &Config, helpers: bool) -> String {
         }
     }
     let mut text = String::new();
+    let values: Vec<(&str, &dyn Display)> =
+        values.iter().map(|(variable, value)| (variable.as_str(), value as _)).collect();
     let _ = write_config(&mut text, counts.iter().map(|(name, n)| (name.as_str(), *n)), &values);
     text
 }
@@ -115,7 +117,7 @@ fn step_text(net: &Net, step: &Step) -> String {
     let label = |rule: u32| &net.layout.rules[rule as usize];
     match fired.partner {
         Some(partner) => format!("{} with {}", label(fired.rule), label(partner)),
-        None => label(fired.rule).clone(),
+        None => label(fired.rule).into(),
     }
 }
 

@@ -81,11 +81,7 @@ impl Show for Timed {
     fn show_step(&self, _: &Config, step: &Step) -> String {
         let rule = self.net.transitions[step.transition as usize].rule;
         let label = &self.net.layout.rules[rule as usize];
-        if step.delay == Age::ZERO {
-            label.clone()
-        } else {
-            format!("wait {}, {label}", step.delay)
-        }
+        if step.delay == Age::ZERO { label.into() } else { format!("wait {}, {label}", step.delay) }
     }
 
     fn rules(&self, _: &Config, step: &Step) -> Vec<u32> {

@@ -249,10 +249,8 @@ pub fn draw<C: Typed<Kind = Net>>(
 /// The labels of the rules that have a step.
 pub fn labels<C: Typed<Kind = Net>>() -> Vec<&'static str> {
     let net = &C::model().system;
-    let labels = net
-        .transitions
-        .iter()
-        .map(|transition| net.layout.rules[transition.rule as usize].as_str());
+    let labels =
+        net.transitions.iter().map(|transition| &net.layout.rules[transition.rule as usize]);
     labels.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
 }
 
@@ -266,7 +264,7 @@ pub fn pseudopredecessors<C: Typed<Kind = Net>>(
         .iter()
         .try_fold(Config::default(), |need, config| Some(need.join(&config.lower()?)))
         .ok_or(Overflow)?;
-    let is_named = |rule: u32| label.is_none_or(|label| net.layout.rules[rule as usize] == label);
+    let is_named = |rule: u32| label.is_none_or(|label| net.layout.rules[rule as usize] == *label);
     let before = pre::pseudopredecessors(net, &need, |transition| {
         is_named(transition.rule) && net.is_consistent(&need)
     })?;

@@ -128,7 +128,7 @@ fn of_net(net: &Net, marked: impl Iterator<Item = u32>) -> display::Diagram {
     let width = net.width() as u32;
     let node = |label, rule| Node { label, rule, is_initial: false };
     let places = (0..width).map(|at| node(net.counter_name(at), None));
-    let boxes = net.layout.rules.iter().zip(0..).map(|(label, at)| node(label.clone(), Some(at)));
+    let boxes = net.layout.rules.iter().zip(0..).map(|(label, at)| node(label.into(), Some(at)));
     let mut nodes: Vec<_> = places.chain(boxes).collect();
     for place in marked {
         nodes[place as usize].is_initial = true;

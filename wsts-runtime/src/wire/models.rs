@@ -33,6 +33,16 @@ impl Wire for net::Config {
     }
 }
 
+impl Wire for net::Labels {
+    fn put(&self, out: &mut String) {
+        Vec::from_iter(self.iter().map(String::from)).put(out);
+    }
+
+    fn get(input: &mut Reader<'_>) -> Option<Self> {
+        (0..u32::get(input)?).map(|_| String::get(input)).collect()
+    }
+}
+
 impl Wire for net::Net {
     fn put(&self, out: &mut String) {
         self.layout.put(out);

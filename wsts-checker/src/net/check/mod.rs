@@ -85,7 +85,7 @@ impl Net {
     /// A transition, as a refusal names it.
     fn place(&self, transition: usize) -> String {
         let rule = self.layout.rules.get(self.transitions[transition].rule as usize);
-        format!("transition {transition} (`{}`)", rule.map_or("?", String::as_str))
+        format!("transition {transition} (`{}`)", rule.unwrap_or("?"))
     }
 
     /// The first counters of `config`, which are this net's, as a refusal names them.

@@ -60,7 +60,7 @@ struct Search<'a> {
 fn harmless(net: &Net, live: &[u32], target: &[Pattern]) -> Vec<bool> {
     let mut harmless = vec![true; net.width()];
     let transitions = live.iter().map(|&at| &net.transitions[at as usize]);
-    for tests in transitions.clone().map(|transition| &transition.tests).chain(target) {
+    for tests in transitions.clone().map(|transition| &*transition.tests).chain(target) {
         for &counter in tests.at_most.iter().flat_map(|sum| &sum.counters) {
             harmless[counter as usize] = false;
         }
@@ -103,7 +103,7 @@ pub(super) fn counters(
     }
     for &at in live {
         let Transition { tests, take, flow, give, .. } = &net.transitions[at as usize];
-        let is_plain = *flow == 0 && *tests == Pattern::default();
+        let is_plain = *flow == 0 && **tests == Pattern::default();
         if is_plain && give.counters().all(|counter| harmless[counter as usize]) {
             for counter in take.counters().chain(give.counters()) {
                 search.users[counter as usize].push(at);

@@ -20,7 +20,7 @@ pub(super) const MAX_PERIOD: usize = 16;
 
 /// Whether the question has a number so large that a run may need many rounds of a loop.
 pub(super) fn may_pay(Reduced { net, start, target, .. }: &Reduced) -> bool {
-    let tests = net.transitions.iter().map(|transition| &transition.tests).chain(target);
+    let tests = net.transitions.iter().map(|transition| &*transition.tests).chain(target);
     let bounds = tests.flat_map(|tests| &tests.at_least).map(|sum| sum.count);
     let inputs = net.transitions.iter().flat_map(|transition| transition.take.entries());
     let mut needs = bounds.chain(inputs.map(|&(_, count)| count));

@@ -154,7 +154,7 @@ impl Reduced {
     /// to cover nothing, unless a zero test of a rule or of the original `target` needs them gone.
     fn pruned(self, target: &[Pattern]) -> Self {
         let Net { layout, flows, transitions, .. } = self.net;
-        let mut tests = transitions.iter().map(|transition| &transition.tests).chain(target);
+        let mut tests = transitions.iter().map(|transition| &*transition.tests).chain(target);
         let is_monotone = tests.all(|tests| tests.at_most.is_empty());
         let is_idle = |t: &Transition| flows[t.flow as usize].is_empty() && t.give.leq(&t.take);
         let mut seen = HashSet::with_capacity_and_hasher(transitions.len(), Default::default());
@@ -263,10 +263,11 @@ impl Removal {
 
     /// The transition without its rule, so that equal ones of different rules count as one.
     fn transition(&self, Transition { tests, take, flow, give, .. }: &Transition) -> Transition {
+        let is_trivial = tests.at_least.is_empty() && tests.at_most.is_empty();
         Transition {
             rule: 0,
             partner: None,
-            tests: self.pattern(tests),
+            tests: if is_trivial { tests.clone() } else { self.pattern(tests).into() },
             take: self.tokens(take),
             flow: *flow,
             give: self.tokens(give),

@@ -40,7 +40,7 @@ pub(super) fn decide<'a>(
     let is_undecidable = net.is_parametric(question.start)
         || (matches!(question.goal, Goal::Bounded) && drops_tokens);
     Err(match net.zero_test() {
-        Some(rule) => undecided(stop, || Reason::ZeroTest(net.layout.rules[rule as usize].clone())),
+        Some(rule) => undecided(stop, || Reason::ZeroTest(net.layout.rules[rule as usize].into())),
         None if is_undecidable => undecided(stop, || Reason::Undecidable),
         None => stop.into(),
     })
