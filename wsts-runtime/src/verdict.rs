@@ -69,6 +69,9 @@ pub enum Reason {
         /// Whether the claim is true of those. If not, it asks for a run that none of them has.
         holds: bool,
     },
+    /// A temporal formula is false only if several things each happen again and again, and some run
+    /// changes for ever. No run that comes to rest is a counterexample, and others are not searched.
+    Recurrence,
     /// The checker refused a certificate, for this cause. It is a bug in this library, or in a
     /// system of your own that is not as monotone as it promises.
     Internal(String),
@@ -86,6 +89,10 @@ impl fmt::Display for Reason {
             Self::ZeroTest(rule) => {
                 write!(f, "`{rule}` tests for zero, which is undecidable, and {OPEN}")
             }
+            Self::Recurrence => f.write_str(
+                "no run that comes to rest refutes the formula, but some run never rests, and \
+                 formulas that need several things to recur are not decided for those",
+            ),
             Self::Undecidable => write!(f, "the question is undecidable, and {OPEN}"),
             Self::OnlySmall { size, holds } => write!(
                 f,
@@ -114,6 +121,8 @@ pub enum ProofKind {
     Invariant,
     /// A lexicographic ranking, or a weighting that no step increases.
     Ranking,
+    /// Facts about how often each rule is taken, which no counterexample satisfies.
+    Counting,
 }
 
 pub(crate) type Membership<C> = Arc<dyn Fn(&C) -> bool + Send + Sync>;

@@ -129,7 +129,14 @@ impl Effect {
 
     /// The value of `expression` after the step, less its value before.
     pub fn gain(&self, expression: &Linear) -> Result<Linear, Overflow> {
-        expression.substitute(&|var| self.value_of(var))?.minus(expression)
+        let mut gain = Linear::default();
+        for Assignment { variable, value } in &self.changes {
+            let factor = expression.coefficient(*variable);
+            if factor != 0 {
+                gain = gain.add_scaled(factor, &value.minus(&(*variable).into())?)?;
+            }
+        }
+        Ok(gain)
     }
 
     /// That `formula` is true after the step.

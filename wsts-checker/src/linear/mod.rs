@@ -19,6 +19,8 @@ mod refutation;
 mod run;
 mod starts;
 mod system;
+mod temporal;
+mod threshold;
 mod validate;
 mod views;
 mod watch;
@@ -37,6 +39,8 @@ pub use refutation::{Node, Refutation, Refuter};
 pub use run::{Piece, Run, confirm_cycle};
 pub use starts::{Bounds, Starts, UNBOUNDED, next_size};
 pub use system::{Actor, Config, LARGEST_VALUE, Step, System};
+pub use temporal::Temporal;
+pub use threshold::{Cut, Flow, Rise};
 pub use views::{Bits, Demand, View, Views};
 pub use watch::Watched;
 
@@ -54,6 +58,14 @@ pub enum Proof {
     Symbolic {
         /// It avoids every place where a counterexample could end.
         invariant: Invariant,
+        /// Why no counterexample is infinite. `never` needs none.
+        #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+        ranking: Vec<Reason>,
+    },
+    /// What every run satisfies, by how often it takes each transition.
+    Counted {
+        /// With the state equation, they leave a counterexample no place to end.
+        cuts: Vec<Cut>,
         /// Why no counterexample is infinite. `never` needs none.
         #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
         ranking: Vec<Reason>,
@@ -93,23 +105,32 @@ impl Proof {
                 }
                 invariant.background(system)?
             }
-            Self::Finite(_) => system.ranges(),
+            Self::Finite(_) | Self::Counted { .. } => system.ranges(),
         };
         let mut obligations = Obligations { known: Vec::new(), refuter, meter };
         background.push_conjuncts(&mut obligations.known);
-        match self {
-            Self::Finite(finite) => finite.confirm(watched, claim, &mut obligations),
+        let ranking = match self {
+            Self::Finite(finite) => return finite.confirm(watched, claim, &mut obligations),
             Self::Symbolic { invariant, ranking } => {
                 invariant.establish(system, &watched.start, &mut obligations)?;
                 obligations.refute(&[&watched.end], &|| {
                     "the invariant allows a counterexample to end".into()
                 })?;
-                if matches!(claim.goal, Goal::Never(_)) {
-                    return require(ranking.is_empty(), "`never` takes no ranking");
-                }
-                ranking::confirm(watched, claim, ranking, &mut obligations)
+                ranking
             }
+            Self::Counted { cuts, ranking } => {
+                let mut flow = Flow::new(watched, obligations.meter)?;
+                cuts.iter().try_for_each(|cut| flow.add(cut, obligations.meter))?;
+                let facts: Vec<_> = flow.facts().chain([&watched.end]).collect();
+                obligations
+                    .refute(&facts, &|| "the counts allow a counterexample to end".into())?;
+                ranking
+            }
+        };
+        if watched.is_about_ends(&claim.goal) {
+            return require(ranking.is_empty(), "`never` takes no ranking");
         }
+        ranking::confirm(watched, claim, ranking, &mut obligations)
     }
 }
 
@@ -129,7 +150,8 @@ impl Checkable for System {
         certificate: &Certificate,
         meter: &mut dyn Meter,
     ) -> Result<Confirmed<Self>, Refusal> {
-        let is_about_progress = !matches!(claim.goal, Goal::Never(_) | Goal::Bounded);
+        let is_about_progress =
+            !matches!(claim.goal, Goal::Never(_) | Goal::Bounded | Goal::Temporal(_));
         ensure!(is_about_progress || !claim.is_fair, "only progress can assume fairness");
         let watched = Watched::new(self, start, &claim.goal)?;
         match certificate {

@@ -1,6 +1,6 @@
 //! A linear counter system as a lowering writes it down, and what can be claimed of one.
 
-use super::{Formula, Linear, Var};
+use super::{Formula, Linear, Temporal, Var};
 
 /// The variables and transitions of a system. [`System::new`](super::System::new) validates them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -159,6 +159,8 @@ pub enum Goal {
         /// The group that it must reach.
         to: Vec<Member>,
     },
+    /// The formula is true of every run, where a run may stay in any configuration for ever.
+    Temporal(Temporal),
 }
 
 /// A claim about the runs from every initial configuration.

@@ -191,6 +191,7 @@ pub fn confirm_cycle(
 ) -> Result<(), Refusal> {
     let system = &*watched.system;
     ensure!(!cycle.is_empty(), "it has no step");
+    ensure!(!matches!(claim.goal, Goal::Temporal(_)), "only a run that rests refutes a formula");
     // No step is taken once the region is left, so the whole cycle stays in it.
     ensure!(watched.region.holds(config), "it starts where nothing is waited for");
     let rounds = Rounds::confirm(system, config, cycle, None, meter)?;

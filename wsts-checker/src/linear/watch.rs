@@ -64,7 +64,13 @@ impl<'a> Watched<'a> {
                 watched.until(model, is_up, to)
             }
             Goal::Each { from, to } => plain.marking(system.model(), from, to),
+            Goal::Temporal(formula) => plain.denying(formula),
         }
+    }
+
+    /// Whether `goal`, which it watches, holds if no run reaches the end.
+    pub fn is_about_ends(&self, goal: &Goal) -> bool {
+        matches!(goal, Goal::Never(_) | Goal::Temporal(_)) && self.region == Formula::FALSE
     }
 
     /// Adds the flag, and gives the transition that raises it.
@@ -169,5 +175,6 @@ fn fits(goal: &Goal, system: &System) -> bool {
         Goal::Never(target) | Goal::Eventually(target) => target.fits(width),
         Goal::LeadsTo { from, to } => from.fits(width) && to.fits(width),
         Goal::Each { from, to } => from.iter().chain(to).all(is_member),
+        Goal::Temporal(formula) => formula.fits(width),
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use wsts_checker::linear::{
     Assignment, Claim, Formula, Goal, Hop, Linear, Local, Member, Model, Move, Role, Route, System,
-    Tokens, Transition, Var, Variable,
+    Temporal, Tokens, Transition, Var, Variable,
 };
 
 use super::{Reader, Wire, wire};
@@ -70,6 +70,29 @@ impl Wire for Formula {
     }
 }
 
+impl Wire for Temporal {
+    fn put(&self, out: &mut String) {
+        match self {
+            Self::Now(formula) => tagged(0, &[&|out| formula.put(out)], out),
+            Self::All(parts) => tagged(1, &[&|out| parts.put(out)], out),
+            Self::Any(parts) => tagged(2, &[&|out| parts.put(out)], out),
+            Self::Always(inner) => tagged(3, &[&|out| inner.put(out)], out),
+            Self::Eventually(inner) => tagged(4, &[&|out| inner.put(out)], out),
+        }
+    }
+
+    fn get(input: &mut Reader<'_>) -> Option<Self> {
+        Some(match u32::get(input)? {
+            0 => Self::Now(Wire::get(input)?),
+            1 => Self::All(Wire::get(input)?),
+            2 => Self::Any(Wire::get(input)?),
+            3 => Self::Always(Box::new(Wire::get(input)?)),
+            4 => Self::Eventually(Box::new(Wire::get(input)?)),
+            _ => return None,
+        })
+    }
+}
+
 impl Wire for Role {
     fn put(&self, out: &mut String) {
         match self {
@@ -104,6 +127,7 @@ impl Wire for Goal {
                 tagged(4, &[&|out| from.put(out), &|out| to.put(out)], out)
             }
             Self::Each { from, to } => tagged(5, &[&|out| from.put(out), &|out| to.put(out)], out),
+            Self::Temporal(formula) => tagged(6, &[&|out| formula.put(out)], out),
         }
     }
 
@@ -115,6 +139,7 @@ impl Wire for Goal {
             3 => Self::Eventually(Wire::get(input)?),
             4 => Self::LeadsTo { from: Wire::get(input)?, to: Wire::get(input)? },
             5 => Self::Each { from: Wire::get(input)?, to: Wire::get(input)? },
+            6 => Self::Temporal(Wire::get(input)?),
             _ => return None,
         })
     }

@@ -1,5 +1,7 @@
 //! Formulas in the syntax of the language, with the user's names.
 
+use std::sync::LazyLock;
+
 use wsts_checker::linear::{Formula, Linear, Role, System, Var};
 
 /// Puts the formulas of one system into words.
@@ -11,11 +13,17 @@ pub(super) struct Printer<'a> {
 
 impl Printer<'_> {
     fn role(&self, var: Var) -> &Role {
-        &self.system.model().variables[var.index()].role
+        static FLAG: LazyLock<Role> =
+            LazyLock::new(|| Role::Finite { values: vec!["false".into(), "true".into()] });
+        self.system.model().variables.get(var.index()).map_or(&FLAG, |variable| &variable.role)
     }
 
     /// A counter as a group of the language, and any other variable by its name.
     pub fn name(&self, var: Var) -> String {
+        // A proof of a temporal formula has flags after the variables of the system.
+        if let Some(flag) = var.index().checked_sub(self.system.width()) {
+            return format!("promise{}", flag + 1);
+        }
         let name = super::variable_name(self.system, var);
         let is_marked = var.index() >= self.first_marked && self.system.model().is_counter(var);
         if is_marked { format!("marked {name}") } else { name }

@@ -59,6 +59,10 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
             let count = finite.blocks.iter().map(Vec::len).sum();
             return Some((ProofKind::Finite, vec![all_explored(count, "configurations")]));
         }
+        Proof::Counted { cuts, ranking } => {
+            let printer = Printer { system, first_marked: system.width() };
+            return Some((ProofKind::Counting, proof::counting_lines(&printer, cuts, ranking)));
+        }
         Proof::Symbolic { invariant, ranking } => (invariant, ranking),
     };
     // Of all goals, these add the most variables and transitions, and number them as the others do.
@@ -83,7 +87,10 @@ pub(super) fn allows(system: &System, proof: &Proof, config: &Config) -> bool {
         Proof::Symbolic { invariant, ranking } if ranking.is_empty() => {
             system.is_config(config)
                 && invariant.background(system).is_ok_and(|known| known.holds(config))
-                && invariant.lemmas.iter().all(|lemma| lemma.holds(config))
+                && invariant
+                    .lemmas
+                    .iter()
+                    .all(|lemma| !lemma.fits(config.len()) || lemma.holds(config))
         }
         _ => true,
     }

@@ -1,6 +1,6 @@
 //! Invariants and rankings in the user's names.
 
-use wsts_checker::linear::{Actor, Formula, Invariant, Reason, System};
+use wsts_checker::linear::{Actor, Cut, Formula, Invariant, Linear, Reason, System};
 
 use super::formula::Printer;
 use crate::display::listing;
@@ -24,6 +24,32 @@ pub(super) fn invariant_lines(printer: &Printer<'_>, invariant: &Invariant) -> V
     let mut texts: Vec<String> = invariant.lemmas.iter().map(lemma).collect();
     texts.sort_by_key(|text| text.starts_with("never"));
     lines.extend(listing("", texts.into_iter()).iter().map(|line| line.trim_start().to_owned()));
+    lines
+}
+
+/// A proof by counts, with the thresholds that it relies on.
+pub(super) fn counting_lines(
+    printer: &Printer<'_>,
+    cuts: &[Cut],
+    ranking: &[Reason],
+) -> Vec<String> {
+    let needed = |comparisons: &[Linear]| match comparisons.len() {
+        0..=3 => printer.formula(&Formula::any(comparisons.iter().cloned().map(Formula::Atom))),
+        count => format!("one of {count} conditions"),
+    };
+    let line = |cut: &Cut| match cut {
+        Cut::First(all) => Some(format!("the first step that needs {} finds it true", needed(all))),
+        Cut::Last(all) => Some(format!("the last step that needs {} finds it true", needed(all))),
+        _ => None,
+    };
+    let mut texts: Vec<String> = cuts.iter().filter_map(line).collect();
+    match cuts.iter().filter(|cut| matches!(cut, Cut::UpToFirst(_) | Cut::UpToLast(_))).count() {
+        0 => {}
+        count => texts.push(format!("the same holds of the run up to {count} of its steps")),
+    }
+    let mut lines = vec!["no numbers of steps add up to a counterexample".to_owned()];
+    lines.extend(listing("", texts.into_iter()).iter().map(|line| line.trim_start().to_owned()));
+    lines.extend((!ranking.is_empty()).then(|| "every run comes to rest, by a ranking".into()));
     lines
 }
 

@@ -12,18 +12,20 @@ mod samples;
 mod shrink;
 mod solver;
 mod symbolic;
+mod threshold;
 mod walks;
 
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use wsts_checker::linear::{
-    Certificate, Claim, Formula, Proof, Refutation, Refuter, Role, Run, System, Watched,
+    Certificate, Claim, Formula, Goal, Proof, Refutation, Refuter, Role, Run, System, Watched,
 };
 use wsts_checker::{Limit, Refusal};
 
 use self::instances::Instances;
 use self::solver::Solved;
 use self::symbolic::Symbolic;
+use self::threshold::Thresholds;
 use self::walks::Walks;
 use super::schedule::{Entrant, Won, race};
 use super::{Found, Search, undecided};
@@ -55,20 +57,40 @@ impl<'a> Question<'a> {
 enum Answer {
     Run(Run),
     Proof(Proof),
+    /// A proof whose refutations were found on the way.
+    Certified(Certificate),
 }
 
 impl Search for System {
     fn search(&self, start: &Formula, claim: &Claim, meter: &Meter) -> Result<Found<Self>, Reason> {
         let watched = Watched::new(self, start, &claim.goal)?;
-        let question = Question { watched: &watched, claim, true_up_to: AtomicI64::new(-1) };
-        let Won { answer, engine } = race(entrants(&question), meter)
-            .map_err(|unanswered| reason(&question, unanswered.stop))?;
-        let certificate = match answer {
-            Answer::Run(run) => Certificate::Run(smaller(&question, run, meter)),
-            Answer::Proof(proof) => certify(&question, proof, meter)?,
-        };
-        Ok(Found { certificate, engine })
+        let Goal::Temporal(_) = claim.goal else { return find(&watched, claim, meter) };
+        let of_ends = Claim { goal: Goal::Never(watched.end.clone()), ..claim.clone() };
+        if watched.is_about_ends(&claim.goal) {
+            return find(&watched, &of_ends, meter);
+        }
+        let found = find(&watched, claim, meter)?;
+        if !matches!(&found.certificate, Certificate::Run(run) if !run.cycle.is_empty()) {
+            return Ok(found);
+        }
+        // Some run never rests, so there is no proof. There may still be a counterexample that does.
+        let resting = Watched { region: Formula::FALSE, ..watched };
+        let found = find(&resting, &of_ends, meter)?;
+        let is_run = matches!(found.certificate, Certificate::Run(_));
+        if is_run { Ok(found) } else { Err(Reason::Recurrence) }
     }
+}
+
+fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<System>, Reason> {
+    let question = Question { watched, claim, true_up_to: AtomicI64::new(-1) };
+    let Won { answer, engine } = race(entrants(&question), meter)
+        .map_err(|unanswered| reason(&question, unanswered.stop))?;
+    let certificate = match answer {
+        Answer::Run(run) => Certificate::Run(smaller(&question, run, meter)),
+        Answer::Proof(proof) => certify(&question, proof, Vec::new(), meter)?,
+        Answer::Certified(certificate) => certificate,
+    };
+    Ok(Found { certificate, engine })
 }
 
 fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
@@ -87,6 +109,13 @@ fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
         move |meter: &mut Meter| engine.advance(meter)
     });
     let mut entrants = vec![instances, walks];
+    if threshold::suits(question.system()) {
+        let thresholds = Entrant::new("thresholds", 16, || {
+            let mut engine = Thresholds::new(question);
+            move |meter: &mut Meter| engine.advance(meter)
+        });
+        entrants.insert(0, thresholds);
+    }
     let has_locals = |(_, variable): (_, &wsts_checker::linear::Variable)| matches!(&variable.role, Role::Counter { locals, .. } if !locals.is_empty());
     if question.system().variables().any(has_locals) {
         entrants.push(symbolic("views", 4, true));
@@ -117,6 +146,8 @@ fn smaller(question: &Question<'_>, mut run: Run, meter: &Meter) -> Run {
 struct Refutations {
     width: usize,
     made: Vec<Refutation>,
+    /// How many of the obligations still to come are among those.
+    ahead: usize,
     meter: Meter,
 }
 
@@ -128,6 +159,10 @@ impl Refuter for Refutations {
         place: &dyn Fn() -> String,
         _: &mut dyn wsts_checker::Meter,
     ) -> Result<(), Refusal> {
+        if self.ahead > 0 {
+            self.ahead -= 1;
+            return Ok(());
+        }
         match solver::solve(self.width, known, facts, &mut self.meter) {
             Ok(Solved::Refuted(refutation)) => {
                 wsts_checker::Meter::hold(&mut self.meter, 96 * refutation.len())?;
@@ -147,13 +182,18 @@ impl Refuter for Refutations {
 }
 
 /// `proof` with its refutations. They cost about what the search has spent on the same obligations,
-/// so they get that much again, whatever is left of the budget.
-fn certify(question: &Question<'_>, proof: Proof, meter: &Meter) -> Result<Certificate, Refusal> {
+/// so they get that much again, whatever is left of the budget. The first ones may be `made` already.
+fn certify(
+    question: &Question<'_>,
+    proof: Proof,
+    made: Vec<Refutation>,
+    meter: &Meter,
+) -> Result<Certificate, Refusal> {
     let system = question.system();
     let choices = system.transitions().map(|at| system.effect(at).choices).max().unwrap_or(0);
     let own = meter.for_checking().rationed(16 * meter.total() + SHRINKING);
     let mut refutations =
-        Refutations { width: system.width() + choices, made: Vec::new(), meter: own };
+        Refutations { width: system.width() + choices, ahead: made.len(), made, meter: own };
     proof.discharge(
         question.watched,
         question.claim,

@@ -31,6 +31,7 @@ pub(super) struct Row {
 /// What a pivot replaced.
 enum Undo {
     Row(Var, Option<Row>),
+    Total(Row),
     Denominator(i64),
 }
 
@@ -39,6 +40,8 @@ pub(super) struct Simplex {
     rows: Vec<Option<Row>>,
     /// The variables that have a row.
     moved: Vec<Var>,
+    /// The sum of their rows.
+    total: Row,
     /// The constants of the rows: the point, times the denominator.
     point: Vec<i64>,
     denominator: i64,
@@ -48,7 +51,14 @@ pub(super) struct Simplex {
 impl Simplex {
     pub fn new(width: usize) -> Self {
         let rows = vec![None; width];
-        Self { rows, moved: Vec::new(), point: vec![0; width], denominator: 1, trail: Vec::new() }
+        Self {
+            rows,
+            moved: Vec::new(),
+            total: Row::default(),
+            point: vec![0; width],
+            denominator: 1,
+            trail: Vec::new(),
+        }
     }
 
     pub fn denominator(&self) -> i64 {
@@ -110,11 +120,7 @@ impl Simplex {
     /// How much the sum of all variables grows as `constraint` is loosened.
     fn cost(&self, constraint: Constraint) -> i128 {
         let is_own = matches!(self.rows.get(constraint as usize), Some(None));
-        let mut cost = if is_own { self.denominator as i128 } else { 0 };
-        for var in &self.moved {
-            cost += self.rows[var.index()].as_ref().map_or(0, |row| entry(row, constraint)) as i128;
-        }
-        cost
+        entry(&self.total, constraint) as i128 + if is_own { self.denominator as i128 } else { 0 }
     }
 
     /// Makes the broken `constraint`, whose row is `row`, tight. Gives the work that it took, or
@@ -131,7 +137,6 @@ impl Simplex {
             let mut least = self.cost(loosened);
             for (candidate, entry) in candidates {
                 let cost = self.cost(candidate);
-                work += self.moved.len() / 2;
                 if cost * (pivot as i128) < least * entry as i128 {
                     loosened = candidate;
                     pivot = entry;
@@ -139,22 +144,34 @@ impl Simplex {
                 }
             }
         }
+        let mut total = self.total.clone();
         if let Some(slot @ None) = self.rows.get_mut(loosened as usize) {
             *slot = Some(Row { terms: vec![(loosened, self.denominator)], constant: 0 });
             self.moved.push(Var(loosened));
+            match total.terms.binary_search_by_key(&loosened, |&(other, _)| other) {
+                Ok(at) => total.terms[at].1 += self.denominator,
+                Err(at) => total.terms.insert(at, (loosened, self.denominator)),
+            }
             self.trail.push(Undo::Row(Var(loosened), None));
         }
+        let rewritten = |old: &Row, weight: i64| -> Result<Row, Overflow> {
+            let mut new = eliminate(old, pivot, row, weight, self.denominator)?;
+            if weight != 0 {
+                let at = new.terms.partition_point(|&(other, _)| other < constraint);
+                new.terms.insert(at, (constraint, weight));
+            }
+            Ok(new)
+        };
+        let total = rewritten(&total, entry(&total, loosened))?;
+        work += total.terms.len();
+        self.trail.push(Undo::Total(std::mem::replace(&mut self.total, total)));
         for &var in &self.moved {
             let Some(old) = &self.rows[var.index()] else { continue };
             let weight = entry(old, loosened);
             if weight == 0 && pivot == self.denominator {
                 continue;
             }
-            let mut new = eliminate(old, pivot, row, weight, self.denominator)?;
-            if weight != 0 {
-                let at = new.terms.partition_point(|&(other, _)| other < constraint);
-                new.terms.insert(at, (constraint, weight));
-            }
+            let new = rewritten(old, weight)?;
             work += 4 + new.terms.len();
             self.point[var.index()] = new.constant;
             self.trail.push(Undo::Row(var, self.rows[var.index()].replace(new)));
@@ -178,6 +195,7 @@ impl Simplex {
                     }
                     self.rows[var.index()] = row;
                 }
+                Some(Undo::Total(total)) => self.total = total,
                 Some(Undo::Denominator(denominator)) => self.denominator = denominator,
                 None => {}
             }
