@@ -64,6 +64,8 @@ pub enum Format {
     Lola,
     #[value(alias = "tina")]
     Net,
+    #[value(alias = "eta")]
+    Ta,
 }
 
 #[derive(Args, Clone, Default)]

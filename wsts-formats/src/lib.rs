@@ -15,6 +15,7 @@ mod petri;
 pub mod pnml;
 mod problem;
 pub mod spec;
+pub mod ta;
 mod text;
 pub mod tina;
 pub mod tts;

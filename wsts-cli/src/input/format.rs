@@ -17,7 +17,7 @@ pub fn by_extension<T: ValueEnum>(path: &Path) -> Option<T> {
 /// Whether the extension is that of a model or of its question.
 pub fn has_model_extension(path: &Path) -> bool {
     let is = |other| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(other));
-    by_extension::<Format>(path).is_some() || ["prop", "ta", "eta"].into_iter().any(is)
+    by_extension::<Format>(path).is_some() || is("prop")
 }
 
 /// Whether `text` is in a format of models, and not just any XML, as a page or a picture is.
@@ -37,6 +37,7 @@ pub(super) fn by_content(text: &str) -> Option<Format> {
         Some(Foreign::Pnml) => Some(Format::Pnml),
         Some(Foreign::Lola) => Some(Format::Lola),
         Some(Foreign::Tina) => Some(Format::Net),
+        _ if wsts_formats::ta::starts(text) => Some(Format::Ta),
         _ if begins_with_model(text) => Some(Format::Wsts),
         _ => CALLS.iter().any(|call| text.contains(call)).then_some(Format::Rs),
     }

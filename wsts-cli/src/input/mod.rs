@@ -3,6 +3,7 @@
 //! [`Input`] is a file as text. `native` compiles the language and `foreign` reads the other
 //! formats, each with the [`Question`] of the flags. `select` keeps what was asked for.
 
+mod automaton;
 mod contest;
 mod foreign;
 mod format;

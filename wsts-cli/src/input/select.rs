@@ -90,6 +90,7 @@ impl Input {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
         let Loaded { mut models, unread, mut unsupported } = match &request.question.properties {
+            _ if self.format == Format::Ta => self.automaton(request)?,
             _ if !self.is_native() => self.import(request)?,
             None => self.compile(request, allowance)?,
             Some(file) => {

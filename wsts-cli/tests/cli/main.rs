@@ -1,5 +1,6 @@
 //! The binary, run as its users run it.
 
+mod automata;
 mod browser;
 mod certificates;
 mod commands;

@@ -5,6 +5,7 @@ mod lola;
 mod mutations;
 mod pnml;
 mod spec;
+mod ta;
 mod tina;
 mod tts;
 

@@ -71,6 +71,21 @@ fn mutations_of_contest_files_never_panic() {
 }
 
 #[test]
+fn mutations_of_automata_never_panic() {
+    let mut random = Random(4);
+    let mut accepted = 0;
+    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(3_000, |rounds| rounds.parse().unwrap());
+    for _ in 0..rounds {
+        let Ok(text) = decode(damaged(crate::ta::SAMPLE, &mut random)) else { continue };
+        match crate::ta::verdicts(&text, 5_000) {
+            Ok(_) => accepted += 1,
+            Err(problem) => assert!(text.get(problem.range).is_some(), "{text}"),
+        }
+    }
+    assert!(accepted > rounds / 100, "{accepted}");
+}
+
+#[test]
 fn mutations_never_panic() {
     let mut random = Random(2);
     let mut accepted = [0; SAMPLES.len()];

@@ -1,0 +1,48 @@
+//! Threshold automata.
+
+use crate::Folder;
+
+/// The echo broadcast, and a copy that tolerates too many faults.
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder.copy("tests/automata/echo.ta");
+    folder.write("weak.eta", folder.read("echo.ta").replace("n > 3 * t", "n > 2 * t"));
+    folder
+}
+
+fn verdicts(folder: &Folder, file: &str) -> Vec<String> {
+    let records = folder.run(&["check", "--json", file]).records();
+    let line = |record: &serde_json::Value| format!("{} {}", record["property"], record["verdict"]);
+    records.iter().map(|record| line(record).replace('"', "")).collect()
+}
+
+const WEAK: [&str; 3] = ["unforgeable holds", "correct holds", "relay violated"];
+
+#[test]
+fn each_specification_is_a_property() {
+    let folder = folder();
+    assert_eq!(verdicts(&folder, "weak.eta"), WEAK);
+    folder.run(&["check", "-v", "echo.ta"]).is(0, &["relay", "no numbers of steps add up"]);
+    folder.piped(&["check", "-"], &folder.read("weak.eta")).is(1, &["Echoed -> Accepted"]);
+    folder.write("bad.ta", folder.read("echo.ta").replace(">= JOIN", ">= JOINT"));
+    folder.run(&["check", "bad.ta"]).is(2, &["bad.ta:31:", "`JOINT` is not declared"]);
+}
+
+#[test]
+fn a_certificate_is_bound_to_its_automaton() {
+    let folder = folder();
+    folder.run(&["check", "weak.eta", "--certificate", "c.json"]).is(1, &[]);
+    let output = folder.run(&["verify", "weak.eta", "c.json"]);
+    assert_eq!(output.stdout.matches("confirmed").count(), 3);
+    folder.write("weak.eta", folder.read("echo.ta"));
+    folder.run(&["verify", "weak.eta", "c.json"]).is(1, &["another model or question"]);
+}
+
+#[test]
+fn pictures_show_locations_and_guards() {
+    let folder = folder();
+    folder.run(&["draw", "echo.ta"]).is(0, &["Accepted", "JOIN"]);
+    folder.run(&["check", "weak.eta", "--report", "r.html"]).is(1, &[]);
+    let page = folder.read("r.html");
+    assert!(["unforgeable", "<svg", "Accepted"].iter().all(|part| page.contains(part)));
+}
