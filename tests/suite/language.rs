@@ -1,7 +1,9 @@
 //! The corners of the language, and of termination for every size.
 
-use wsts::{Outcome, Reason};
-use wsts_compiler::{Form, Source};
+use std::time::Duration;
+
+use wsts::{Limits, Outcome, Reason};
+use wsts_compiler::{Form, Request, Source};
 use wsts_runtime::internal::Random;
 
 use crate::{all_hold, limits, outcomes, read};
@@ -150,14 +152,62 @@ fn comparisons_of_variables_may_be_negated() {
 }
 
 #[test]
-fn conditions_that_expand_too_far_are_refused() {
-    let tests = format!("{{ A }} -> {{}} if x == y{};", " && some(A)".repeat(200));
-    let target = format!("test never {}{{}} from any;", "{ A } if x < y or ".repeat(40));
+fn what_a_net_would_multiply_out_is_kept_as_a_formula() {
+    let variables = "shared x: 0..=30_000 = 0; shared y: 0..=30_000 = 1;";
+    let rule = format!("{{ A }} -> {{ B }} if x == y{};", " && some(A)".repeat(200));
+    all_hold(&format!(
+        "net N {{ places A, B; {variables} {rule} init {{ A: 2 }}; test never {{ B }}; }}"
+    ));
+}
+
+#[test]
+fn too_many_values_are_refused() {
     let variables: String = (0..300).map(|at| format!("shared v{at}: 0..=65535 = 0;")).collect();
-    for (most, rest) in [(30_000, tests), (1500, target), (1, variables)] {
-        let text = format!(
-            "net N {{ places A; shared x: 0..={most} = 0; shared y: 0..={most} = 0; {rest} }}"
-        );
-        assert_eq!(Source::new(&text, Form::Models, None).errors().len(), 1);
+    let text = format!("net N {{ places A; {variables} }}");
+    assert_eq!(Source::new(&text, Form::Models, None).errors().len(), 1);
+}
+
+#[test]
+fn nested_negations_stay_small() {
+    let nested = (0..30).fold("v".to_owned(), |inner, _| format!("!(n != 1 && {inner})"));
+    for (condition, claim) in [
+        ("!".repeat(64) + "v", "sometimes"),
+        ("!".repeat(63) + "v", "never"),
+        ("!".repeat(63) + "(n == 1)", "sometimes"),
+        (nested, "sometimes"),
+    ] {
+        all_hold(&format!(
+            "protocol P {{ locations A, B; shared v: bool = true; shared n: 0..=2 = 0;
+                A -> B if {condition}; init {{ A }}; test {claim} {{ B }}; }}"
+        ));
+    }
+}
+
+#[test]
+fn reading_keeps_to_its_limits() {
+    let places: String = (0..20_000).map(|at| format!("P{at}, ")).collect();
+    let text = format!("net N {{ places {places}; init {{ P0 }}; test never {{ P1 }}; }}");
+    for (limits, reason) in [
+        (Limits::none().memory(1 << 20), Reason::Memory),
+        (Limits::none().time(Duration::ZERO), Reason::Time),
+    ] {
+        let source = Source::read(&text, &Request { limits, ..Request::new(Form::Models) });
+        assert_eq!(source.stopped(), Some(&reason));
+        assert_eq!(source.errors().len(), 1);
+        assert!(source.into_models().is_empty());
+    }
+}
+
+#[test]
+fn a_comparison_in_braces_gets_a_hint() {
+    for (entry, hint) in [
+        ("Inside >= 2", "`{ Inside: 2 }`"),
+        ("Idle | Inside > 2", "`{ Idle | Inside: 3 }`"),
+        ("Inside == 0", "`count(Inside) == 0`"),
+    ] {
+        let text =
+            format!("protocol P {{ locations Idle, Inside; test never {{ {entry} }} from any; }}");
+        let errors = Source::new(&text, Form::Models, None).errors();
+        assert!(errors.len() == 1 && errors[0].text.contains(hint), "{errors:?}");
     }
 }

@@ -1,5 +1,6 @@
 //! The library and the macros, as their users see them.
 
+mod attributes;
 mod builder;
 mod cases;
 #[cfg(feature = "serde")]
@@ -22,6 +23,7 @@ mod serialization;
 mod simulation;
 mod steps;
 mod timed;
+mod warnings;
 
 use wsts as verifier;
 use wsts::{Limits, Outcome};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::lex::is_word;
+use crate::syntax::lex::is_word;
 
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern \
     false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return \
@@ -31,7 +31,8 @@ pub(crate) fn camel(name: &str) -> String {
 
 /// `RwLock` as `rw_lock`, and `MESIBus` as `mesi_bus`.
 pub(crate) fn snake(name: &str) -> String {
-    let (chars, mut snake): (Vec<char>, _) = (name.chars().collect(), String::new());
+    let chars: Vec<char> = name.chars().collect();
+    let mut snake = String::new();
     for (at, letter) in chars.iter().enumerate() {
         let before = chars[..at].last().filter(|before| **before != '_');
         let starts_word = |before: &char| {

@@ -64,6 +64,11 @@ super::verifier::timed_net! {
     }
 }
 
+super::verifier::petri_net! {
+    // Private, unused, without rules, and with names that are not in Rust's style.
+    net lower_case { places a_b, A_B; shared Upper: { x_y } = x_y; init { a_b, A_B }; assert Mixed: bounded; }
+}
+
 macro_rules! counter {
     ($visibility:vis $name:ident, $place:ident, $most:literal, $limit:expr) => {
         super::verifier::petri_net! {

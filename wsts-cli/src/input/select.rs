@@ -62,6 +62,8 @@ impl Loaded {
     /// The only model.
     pub fn into_model(self, input: &Input) -> Result<AnyModel, Failure> {
         let mut models = self.into_models(input)?;
+        // A model whose properties go to different engines comes once for each run of them.
+        models.dedup_by(|later, earlier| name(later) == name(earlier));
         if models.len() == 1 {
             return Ok(models.remove(0));
         }

@@ -1,22 +1,28 @@
 //! From a checked model to Rust. This module has what all kinds share.
+//!
+//! The code has no `#[allow]`, which a crate that forbids the lint would refuse. It needs none:
+//! rustc and clippy do not lint what comes from another crate's macro, and each name that the
+//! user chose gets the macro's origin with the user's place. Nor does it name `std`.
 
 mod channel;
-mod counter;
+mod config;
+mod expression;
+mod names;
+mod net;
 mod protocol;
 mod step;
 mod timed;
-mod types;
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use names::Names;
+pub(crate) use names::tokens_at;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use step::Step;
-use types::Names;
-use wsts_runtime::internal::{AnyModel, Wire};
-use wsts_runtime::with_model;
+use wsts_runtime::internal::AnyModel;
 
-use crate::checked::Model;
-use crate::syntax::{Kind, Meta};
-use crate::token::Span;
+use crate::checked::{Kind, Model};
+use crate::diagnostic::Span;
+use crate::lower::Lowered;
 
 /// How an expansion fits into its crate.
 pub(crate) struct Context<'a> {
@@ -28,8 +34,13 @@ pub(crate) struct Context<'a> {
 
 /// What one kind of model adds.
 struct Parts {
-    /// The items of the module, but for `Step` and the rules.
-    items: TokenStream,
+    /// The runtime's name for the kind.
+    kind: TokenStream,
+    /// The items of the module before `Config`.
+    types: TokenStream,
+    config: config::Shape,
+    /// The functions that the steps share.
+    helpers: TokenStream,
     steps: Vec<Step>,
     /// The methods of `System`, but for `successors`.
     system: TokenStream,
@@ -41,57 +52,38 @@ fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
 
-/// The user's comment, or `default` where there is none.
-fn docs(meta: &Meta, default: &str) -> TokenStream {
-    let (lines, default) = (&meta.docs, format!(" {default}"));
-    if lines.is_empty() { quote!(#[doc = #default]) } else { quote!(#(#[doc = #lines])*) }
-}
-
-/// The user's comment, and `text` after it as code.
-fn docs_with(meta: &Meta, text: &str) -> TokenStream {
-    let (lines, text) = (&meta.docs, format!(" `{text}`"));
-    if lines.is_empty() {
-        quote!(#[doc = #text])
-    } else {
-        quote!(#(#[doc = #lines])* #[doc = ""] #[doc = #text])
-    }
-}
-
-/// The types of `model`. Without `compiled` the build fails anyway, and they only have to compile.
+/// The types of `model`. Without `lowered` the build fails anyway, and they only have to compile.
 pub(crate) fn model(
     model: &Model,
-    compiled: Option<&AnyModel>,
+    lowered: Option<&Lowered>,
     context: &Context<'_>,
 ) -> TokenStream {
     let names = &Names::new(model, context);
-    let (Parts { items, steps, system, traits }, kind) = match (model.kind, compiled) {
-        (Kind::System, _) => (channel::parts(names), quote!(Channels)),
-        (Kind::TimedNet, _) => (timed::parts(names), quote!(Timed)),
-        (_, Some(AnyModel::Net(compiled))) => {
-            (counter::parts(names, Some(&compiled.system)), quote!(Net))
-        }
-        _ => (counter::parts(names, None), quote!(Net)),
+    let parts = match (model.kind, lowered.and_then(|lowered| lowered.classic.as_ref())) {
+        (Kind::System, _) => channel::parts(names),
+        (Kind::TimedNet, _) => timed::parts(names),
+        (_, Some(AnyModel::Net(compiled))) => net::parts(names, Some(&compiled.system)),
+        _ => net::parts(names, None),
     };
+    let encoded = lowered.and_then(Lowered::encoded_classic).unwrap_or_default();
     let Names { name, module, rt, .. } = names;
-    let encoded = compiled
-        .map(|compiled| with_model!(compiled, compiled => compiled.encode()))
-        .unwrap_or_default();
+    let Parts { kind, types, helpers, system, traits, .. } = &parts;
+    let meta = &model.declaration.meta;
     let visibility: TokenStream = model.visibility.parse().unwrap_or_default();
-    let (steps, tests, properties) = (step::items(names, &steps), tests(names), properties(names));
-    let own_docs = docs(&model.declaration.meta, &format!("The model `{}`.", model.name()));
+    let own_docs = names.docs(meta, &format!("The model `{}`.", model.name()));
+    let rule_docs = rule_docs(model);
     let module_docs = format!(" The configurations and steps of `{}`.", model.name());
-    let rules = model.rules.iter().map(|rule| match model.label(rule) {
-        label if rule.label.is_some() => format!("\n{label}: {};", rule.text),
-        label => format!("\n{label};"),
-    });
-    let rules = format!("\n# Rules\n\n```text{}\n```", rules.collect::<String>());
-    let (text, property_names) =
-        (model.name(), model.properties.iter().map(|property| &property.declaration.name.text));
+    let module_attributes = names.doc_options(meta);
+    let text = model.name();
+    let property_names = model.properties.iter().map(|property| &property.declaration.name.text);
+    let properties = properties(names);
+    let config = config::items(names, kind, &parts.config);
+    let steps = step::items(names, &parts.steps);
+    let tests = tests(names);
     quote! {
         #own_docs
-        #[doc = #rules]
+        #[doc = #rule_docs]
         #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug, ::core::default::Default)]
-        #[allow(dead_code, non_camel_case_types, clippy::all, clippy::pedantic)]
         #visibility struct #name;
 
         #properties
@@ -122,37 +114,50 @@ pub(crate) fn model(
         #traits
 
         #[doc = #module_docs]
-        #[allow(dead_code, unused_imports, unused_mut, unused_variables, unused_parens, unreachable_code)]
-        #[allow(unreachable_patterns, non_snake_case, non_camel_case_types, clippy::all, clippy::pedantic)]
+        #module_attributes
         #visibility mod #module {
             use #rt as __rt;
             use __rt::prelude::*;
 
             static __MODEL: __rt::Lazy<__rt::#kind> = __rt::Lazy::new(#encoded);
 
-            #items
+            #types
+            #config
+            #helpers
             #steps
             #tests
         }
     }
 }
 
+fn rule_docs(model: &Model) -> String {
+    let line = |rule: &crate::checked::Rule| {
+        let may = if rule.is_optional { "may " } else { "" };
+        let label = model.label(rule);
+        match rule.label {
+            Some(_) => format!("\n{may}{label}: {};", rule.text),
+            None => format!("\n{may}{label};"),
+        }
+    };
+    format!("\n# Rules\n\n```text{}\n```", model.rules.iter().map(line).collect::<String>())
+}
+
 fn properties(names: &Names<'_>) -> TokenStream {
     let Names { model, name, module, rt, .. } = names;
     let verdict = quote!(#rt::Verdict<#module::Config, #module::Step>);
     let functions = model.properties.iter().enumerate().map(|(at, property)| {
-        let (function, at) = (names.ident(&property.declaration.name), number(at));
-        let docs = docs_with(&property.declaration.meta, &property.text);
+        let function = names.ident(&property.declaration.name);
+        let docs = names.docs_with(&property.declaration.meta, &property.text);
+        let at = number(at);
         quote!(#docs pub fn #function() -> #verdict { #rt::check(#at) })
     });
     quote! {
-        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
         impl #name {
             #(#functions)*
 
             #[doc = " Decides every property, in order."]
             #[must_use]
-            pub fn check_all() -> ::std::vec::Vec<#verdict> {
+            pub fn check_all() -> #rt::prelude::Vec<#verdict> {
                 #rt::check_all()
             }
         }
@@ -160,9 +165,16 @@ fn properties(names: &Names<'_>) -> TokenStream {
 }
 
 fn tests(names: &Names<'_>) -> Option<TokenStream> {
-    let tests = names.model.properties.iter().enumerate().filter(|entry| !entry.1.is_assert).map(|(at, property)| {
-        let (function, at): (Ident, _) = (names.ident(&property.declaration.name), number(at));
-        quote!(#[test] fn #function() { super::__rt::check::<super::Config>(#at).assert_holds(); })
+    let properties = names.model.properties.iter().enumerate();
+    let tests = properties.filter(|(_, property)| !property.is_assert).map(|(at, property)| {
+        let function = names.ident(&property.declaration.name);
+        let ignore = property.declaration.meta.ignore.as_ref().map(|own| names.attribute(own));
+        let at = number(at);
+        quote! {
+            #[test]
+            #ignore
+            fn #function() { super::__rt::check::<super::Config>(#at).assert_holds(); }
+        }
     });
     let tests: Vec<_> = tests.collect();
     (!tests.is_empty()).then(|| quote!(#[cfg(test)] mod tests { #(#tests)* }))

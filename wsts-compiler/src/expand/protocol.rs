@@ -5,84 +5,83 @@ use std::collections::BTreeMap;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::names::Names;
 use super::number;
 use super::step::{Field, Step};
-use super::types::Names;
-use crate::checked::{Action, Move, Rule};
+use crate::checked::{Action, Rule};
 
-/// The moves that the receivers of a message can make, each with the condition that it exists on.
-type Routes = Vec<(usize, Option<usize>, TokenStream)>;
-
-fn routes(names: &Names<'_>, receivers: &[(usize, &Rule, &Move)]) -> Routes {
-    let mut routes = BTreeMap::<_, Vec<_>>::new();
-    for (_, rule, Move { from, to, .. }) in receivers {
-        // `_` comes after every location.
-        from.iter().for_each(|&from| {
-            routes
-                .entry((from, to.is_none(), *to))
-                .or_default()
-                .push(names.condition(&rule.condition))
-        });
-    }
-    routes
-        .into_iter()
-        .map(|((from, _, to), conditions)| (from, to, quote!(#(#conditions)||*)))
-        .collect()
+/// A move that the receivers of a message can make.
+#[derive(Clone)]
+struct Route {
+    from: usize,
+    to: Option<usize>,
+    /// While it is false, the route does not exist.
+    condition: TokenStream,
 }
 
-fn destination(names: &Names<'_>, to: Option<usize>) -> TokenStream {
-    to.map(|to| &names.locations[to]).map_or(quote!(None), |to| quote!(Some(#to)))
+/// The routes of the rules that do `action`, by their ends.
+fn routes(names: &Names<'_>, action: Action) -> Vec<Route> {
+    let mut conditions = BTreeMap::<_, Vec<_>>::new();
+    for (_, rule) in names.model.rules_that(action) {
+        let to = rule.effect.to;
+        for &from in &rule.from {
+            // `_` comes after every location.
+            let ends = (from, to.is_none(), to);
+            conditions.entry(ends).or_default().push(names.condition(&rule.condition));
+        }
+    }
+    let route =
+        |((from, _, to), any): (_, Vec<_>)| Route { from, to, condition: quote!(#(#any)||*) };
+    conditions.into_iter().map(route).collect()
+}
+
+fn by_source(routes: &[Route]) -> impl Iterator<Item = &[Route]> {
+    routes.chunk_by(|a, b| a.from == b.from)
 }
 
 /// The routes from the locations that have several.
-fn chosen(routes: &Routes) -> Routes {
-    routes.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1).flatten().cloned().collect()
+fn chosen(routes: &[Route]) -> Vec<&Route> {
+    by_source(routes).filter(|group| group.len() > 1).flatten().collect()
 }
 
 /// The helpers of the messages, and the steps of the rules that are not receiving ones.
 pub(super) fn steps(names: &Names<'_>) -> (TokenStream, Vec<Step>) {
-    let (model, groups) = (names.model, names.model.by_action());
-    let (mut helpers, mut receivers) = (TokenStream::new(), BTreeMap::new());
-    for &action in groups.keys() {
-        let of = |passive| routes(names, groups.get(&passive).map_or(&[], Vec::as_slice));
+    let model = names.model;
+    let mut helpers = TokenStream::new();
+    let mut receivers = BTreeMap::new();
+    for &action in model.by_action.keys() {
         match action {
-            Action::Send(message) => helpers.extend(meeting(
-                names,
-                message,
-                receivers.entry(action).or_insert(of(Action::Receive(message))),
-            )),
-            Action::Broadcast(message) => helpers.extend(hearing(
-                names,
-                message,
-                receivers.entry(action).or_insert(of(Action::Hear(message))),
-            )),
+            Action::Send(message) => {
+                let own =
+                    receivers.entry(action).or_insert(routes(names, Action::Receive(message)));
+                helpers.extend(meeting(names, message, own));
+            }
+            Action::Broadcast(message) => {
+                let own = receivers.entry(action).or_insert(routes(names, Action::Hear(message)));
+                helpers.extend(hearing(names, message, own));
+            }
             _ => {}
         }
     }
-    let active = model.moves().filter(|entry| !model.is_passive(entry.1));
-    let none = Routes::new();
-    (
-        helpers,
-        active
-            .map(|(at, rule, movement)| {
-                step(names, at, rule, movement, receivers.get(&movement.action).unwrap_or(&none))
-            })
-            .collect(),
-    )
+    let active = model.rules.iter().enumerate().filter(|(_, rule)| !model.is_passive(rule));
+    let steps = active.map(|(at, rule)| {
+        step(names, at, rule, receivers.get(&rule.action).map_or(&[], Vec::as_slice))
+    });
+    (helpers, steps.collect())
 }
 
-fn meeting(names: &Names<'_>, message: usize, routes: &Routes) -> TokenStream {
-    let (function, list, count) = (
-        format_ident!("__meet_{message}"),
-        format_ident!("__PARTNERS_{message}"),
-        number(routes.len()),
-    );
-    let pair = |&(from, to, _): &(usize, _, _)| {
-        let (from, to) = (&names.locations[from], destination(names, to));
+/// The list of the moves of a partner, and the function that makes one.
+fn meeting(names: &Names<'_>, message: usize, routes: &[Route]) -> TokenStream {
+    let function = format_ident!("__meet_{message}");
+    let list = format_ident!("__PARTNERS_{message}");
+    let count = number(routes.len());
+    let pair = |route: &Route| {
+        let from = &names.locations[route.from];
+        let to = names.destination(route.to);
         quote!((#from, #to))
     };
-    let (pairs, conditions): (Vec<_>, Vec<_>) =
-        routes.iter().map(|route| (pair(route), &route.2)).unzip();
+    let pairs: Vec<_> = routes.iter().map(pair).collect();
+    let conditions = routes.iter().map(|route| &route.condition);
     quote! {
         static #list: [(Location, Option<Location>); #count] = [#(#pairs),*];
 
@@ -96,35 +95,44 @@ fn meeting(names: &Names<'_>, message: usize, routes: &Routes) -> TokenStream {
     }
 }
 
-fn hearing(names: &Names<'_>, message: usize, routes: &Routes) -> TokenStream {
-    let (function, listing) =
-        (format_ident!("__hear_{message}"), format_ident!("__routes_{message}"));
-    let (mut drains, mut fills) = (Vec::new(), Vec::new());
-    let give = |to: Option<usize>, count: TokenStream| {
-        to.map(|to| &names.locations[to]).map(|to| quote!(new.__counts.give(#to, #count)?;))
+/// The function that moves all receivers of a broadcast, and the list of those with a choice.
+fn hearing(names: &Names<'_>, message: usize, routes: &[Route]) -> TokenStream {
+    let function = format_ident!("__hear_{message}");
+    let listing = format_ident!("__routes_{message}");
+    let give = |route: &Route, count: TokenStream| {
+        route.to.map(|to| &names.locations[to]).map(|to| quote!(new.__counts.give(#to, #count)?;))
     };
-    for group in routes.chunk_by(|a, b| a.0 == b.0) {
-        if let [(from, to, condition)] = group {
-            let (moved, from) = (format_ident!("moved_{from}"), &names.locations[*from]);
-            drains.push(quote!(let #moved = new.__counts.drain_if(#condition, #from);));
-            fills.extend(give(*to, quote!(#moved)));
-        }
+    // All move at once, so each location is drained before any is filled.
+    let mut drains = Vec::new();
+    let mut fills = Vec::new();
+    for group in by_source(routes) {
+        let [only] = group else { continue };
+        let moved = format_ident!("moved_{}", only.from);
+        let from = &names.locations[only.from];
+        let condition = &only.condition;
+        drains.push(quote!(let #moved = new.__counts.drain_if(#condition, #from);));
+        fills.extend(give(only, quote!(#moved)));
     }
     let chosen = chosen(routes);
     let count = number(chosen.len());
-    fills.extend(
-        chosen
-            .iter()
-            .zip((0..).map(number))
-            .filter_map(|(route, at)| give(route.1, quote!(choices[#at]))),
-    );
-    let listed = chosen.iter().map(|(from, to, condition)| {
-        let (from, to) = (&names.locations[*from], destination(names, *to));
+    for (at, route) in chosen.iter().enumerate() {
+        let at = number(at);
+        fills.extend(give(route, quote!(choices[#at])));
+    }
+    let listed = chosen.iter().map(|route| {
+        let from = &names.locations[route.from];
+        let to = names.destination(route.to);
+        let condition = &route.condition;
         quote!((#from, #to, #condition))
     });
-    let split =
-        (!chosen.is_empty()).then(|| quote!(new.__counts.split(&#listing(old), &choices)?;));
-    let listing = split.as_ref().map(|_| quote!(#[inline] fn #listing(old: &Config) -> [(Location, Option<Location>, bool); #count] { [#(#listed),*] }));
+    let has_choices = !chosen.is_empty();
+    let split = has_choices.then(|| quote!(new.__counts.split(&#listing(old), &choices)?;));
+    let listing = has_choices.then(|| {
+        quote! {
+            #[inline]
+            fn #listing(old: &Config) -> [(Location, Option<Location>, bool); #count] { [#(#listed),*] }
+        }
+    });
     quote! {
         #listing
 
@@ -138,92 +146,80 @@ fn hearing(names: &Names<'_>, message: usize, routes: &Routes) -> TokenStream {
     }
 }
 
-fn step(
-    names: &Names<'_>,
-    at: usize,
-    rule: &Rule,
-    Move { from, action, to }: &Move,
-    routes: &Routes,
-) -> Step {
-    let (sources, width): (Vec<_>, _) =
-        (from.iter().map(|&from| &names.locations[from]).collect(), number(from.len()));
+/// `routes` are those of the receivers of what `rule` sends.
+fn step(names: &Names<'_>, at: usize, rule: &Rule, routes: &[Route]) -> Step {
+    let sources: Vec<_> = rule.from.iter().map(|&from| &names.locations[from]).collect();
+    let width = number(sources.len());
     let mut step =
         Step { candidates: quote!(#width), ..Step::new(at, Vec::new(), TokenStream::new()) };
     let (take, sender) = if let [only] = sources[..] {
         (quote!(new.__counts.take(#only, 1)?;), only.clone())
     } else {
-        step.fields.push(Field::new(
-            "from",
-            quote!(Location),
-            "Where the process is.",
-            quote!([#(#sources),*][nth % #width]),
-        ));
+        let nth = quote!([#(#sources),*][nth % #width]);
+        step.fields.push(Field::new("from", quote!(Location), "Where the process is.", nth));
         (quote!(new.__counts.take_among(from, &[#(#sources),*])?;), quote!(*from))
     };
-    let others = match *action {
+    let others = match rule.action {
         Action::Spawn(child) => {
             let child = &names.locations[child];
             quote!(new.__counts.give(#child, 1)?;)
         }
-        Action::Send(message) => {
-            let (function, list) =
-                (format_ident!("__meet_{message}"), format_ident!("__PARTNERS_{message}"));
-            step.candidates = quote!(#width * #list.len());
-            if routes.len() == 1 {
-                quote!(#function(old, &mut new, #list[0])?;)
-            } else {
-                let doc = "Where the partner is, and where it goes.";
-                step.fields.push(Field::new(
-                    "partner",
-                    quote!((Location, Option<Location>)),
-                    doc,
-                    quote!(#list[nth / #width]),
-                ));
-                quote!(#function(old, &mut new, partner)?;)
-            }
-        }
-        Action::Broadcast(message) => {
-            let (function, listing, chosen) = (
-                format_ident!("__hear_{message}"),
-                format_ident!("__routes_{message}"),
-                chosen(routes),
-            );
-            if chosen.is_empty() {
-                quote!(#function(old, &mut new, [])?;)
-            } else {
-                let (model, count) = (names.model, number(chosen.len()));
-                let moves = chosen.iter().map(|(from, to, _)| {
-                    format!(
-                        "`{} -> {}`",
-                        model.location(*from),
-                        to.map_or("_", |to| model.location(to))
-                    )
-                });
-                let doc = format!(
-                    "How many receivers make each move: {}.",
-                    moves.collect::<Vec<_>>().join(", ")
-                );
-                step.fields.push(
-                    Field::new("choices", quote!([u32; #count]), &doc, quote!([0; #count])).array(),
-                );
-                step.choose = Some(
-                    quote!(__rt::choose(choices, &#listing(self), &self.__counts, #sender, how)),
-                );
-                quote!(#function(old, &mut new, choices)?;)
-            }
-        }
+        Action::Send(message) => send(&mut step, message, sources.len(), routes),
+        Action::Broadcast(message) => broadcast(names, &mut step, message, &sender, routes),
         _ => TokenStream::new(),
     };
-    let (guard, assignments, to) =
-        (names.guard(rule), names.assignments(rule), to.iter().map(|&to| &names.locations[to]));
+    let branches = names.branches(rule, |effect| {
+        let to = effect.to.iter().map(|&to| &names.locations[to]);
+        names.with_assignments(effect, &quote!(#others #(new.__counts.give(#to, 1)?;)*))
+    });
     step.body = quote! {
         let mut new = *old;
         #take
-        #guard
-        #others
-        #(new.__counts.give(#to, 1)?;)*
-        #assignments
-        Ok(new)
+        #branches
     };
     step
+}
+
+/// Gives `step` its choice of a partner, and gives the statement that moves the partner.
+fn send(step: &mut Step, message: usize, sources: usize, routes: &[Route]) -> TokenStream {
+    let function = format_ident!("__meet_{message}");
+    let list = format_ident!("__PARTNERS_{message}");
+    let width = number(sources);
+    step.candidates = quote!(#width * #list.len());
+    if routes.len() == 1 {
+        return quote!(#function(old, &mut new, #list[0])?;);
+    }
+    let ty = quote!((Location, Option<Location>));
+    let doc = "Where the partner is, and where it goes.";
+    step.fields.push(Field::new("partner", ty, doc, quote!(#list[nth / #width])));
+    quote!(#function(old, &mut new, partner)?;)
+}
+
+/// Gives `step` the choices of the receivers, and gives the statement that moves them.
+fn broadcast(
+    names: &Names<'_>,
+    step: &mut Step,
+    message: usize,
+    sender: &TokenStream,
+    routes: &[Route],
+) -> TokenStream {
+    let function = format_ident!("__hear_{message}");
+    let chosen = chosen(routes);
+    if chosen.is_empty() {
+        return quote!(#function(old, &mut new, [])?;);
+    }
+    let model = names.model;
+    let describe = |route: &&Route| {
+        let to = route.to.map_or("_", |to| model.location(to));
+        format!("`{} -> {to}`", model.location(route.from))
+    };
+    let moves: Vec<String> = chosen.iter().map(describe).collect();
+    let doc = format!("How many receivers make each move: {}.", moves.join(", "));
+    let count = number(chosen.len());
+    step.fields
+        .push(Field::new("choices", quote!([u32; #count]), &doc, quote!([0; #count])).array());
+    let listing = format_ident!("__routes_{message}");
+    step.choose =
+        Some(quote!(__rt::choose(choices, &#listing(self), &self.__counts, #sender, how)));
+    quote!(#function(old, &mut new, choices)?;)
 }

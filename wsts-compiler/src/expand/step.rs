@@ -3,9 +3,9 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::types::Names;
-use super::{docs_with, number};
-use crate::checked::{Body, Rule};
+use super::names::Names;
+use super::number;
+use crate::checked::{Kind, Model};
 use crate::names::{Unique, camel};
 
 /// The code of one rule that can be taken.
@@ -30,7 +30,9 @@ pub(super) struct Field {
     pub name: Ident,
     pub ty: TokenStream,
     pub doc: String,
+    /// Its value in the candidate `nth`.
     pub nth: TokenStream,
+    /// Serde needs help with arrays of any length.
     pub is_array: bool,
 }
 
@@ -44,30 +46,34 @@ impl Field {
     }
 }
 
+/// The name that the step of the rule of this number would have, if no other took it.
+fn wish(model: &Model, at: usize) -> String {
+    let rule = &model.rules[at];
+    let label = rule.label.as_ref().map(|label| camel(&label.text));
+    let Some(&from) = rule.from.first() else {
+        return label.unwrap_or_else(|| format!("T{}", at + 1));
+    };
+    let to = rule.effect.to.map_or("Gone".into(), |to| camel(model.location(to)));
+    let own = label.unwrap_or_else(|| format!("{}To{to}", camel(model.location(from))));
+    let process = model.processes.get(model.process_of(from));
+    process.map(|process| camel(&process.declaration.name.text)).unwrap_or_default() + &own
+}
+
 /// The variant for each of `steps`. Labels choose first, so that no other rule takes their names.
 pub(super) fn variants(names: &Names<'_>, steps: &[Step]) -> Vec<Ident> {
-    let (model, mut unique) = (names.model, Unique::default());
-    let wish = |at: usize, rule: &Rule| match (
-        &rule.body,
-        rule.label.as_ref().map(|label| camel(&label.text)),
-    ) {
-        (Body::Transition(_), label) => label.unwrap_or_else(|| format!("T{}", at + 1)),
-        (Body::Move(movement), label) => {
-            let process = model.processes.get(model.process_of(movement.from[0]));
-            let to = movement.to.map_or("Gone".into(), |to| camel(model.location(to)));
-            let own = label
-                .unwrap_or_else(|| format!("{}To{to}", camel(model.location(movement.from[0]))));
-            process.map(|process| camel(&process.declaration.name.text)).unwrap_or_default() + &own
+    let model = names.model;
+    let mut unique = Unique::default();
+    let mut variants = vec![None; steps.len()];
+    for is_labelled in [true, false] {
+        for (step, variant) in steps.iter().zip(&mut variants) {
+            let rule = &model.rules[step.rule];
+            if rule.label.is_some() == is_labelled {
+                let span = rule.label.as_ref().map_or(rule.span, |label| label.span);
+                *variant = Some(names.renamed(&unique.claim(wish(model, step.rule)), span));
+            }
         }
-    };
-    let mut order: Vec<(usize, &Rule)> =
-        steps.iter().map(|step| &model.rules[step.rule]).enumerate().collect();
-    order.sort_by_key(|entry| entry.1.label.is_none());
-    let named = order.into_iter().map(|(at, rule)| {
-        let span = rule.label.as_ref().map_or(rule.span, |label| label.span);
-        (at, names.renamed(&unique.claim(wish(steps[at].rule, rule)), span))
-    });
-    named.collect::<std::collections::BTreeMap<_, _>>().into_values().collect()
+    }
+    variants.into_iter().flatten().collect()
 }
 
 /// The step `variant`, whose fields have their `nth` values.
@@ -80,63 +86,88 @@ pub(super) fn nth(step: &Step, variant: &Ident) -> TokenStream {
     }
 }
 
-pub(super) fn items(names: &Names<'_>, steps: &[Step]) -> TokenStream {
-    let (model, variants) = (names.model, variants(names, steps));
-    let [mut declarations, mut functions, mut calls, mut labels, mut candidates, mut choices] =
-        [(); 6].map(|()| Vec::new());
-    for (step, variant) in steps.iter().zip(&variants) {
-        let (rule, at) = (&model.rules[step.rule], number(step.rule));
-        let (docs, label, function) = (
-            docs_with(&rule.meta, &rule.text),
-            model.label(rule),
-            format_ident!("__rule_{}", step.rule),
-        );
-        let (fields, types): (Vec<_>, Vec<_>) =
-            step.fields.iter().map(|field| (&field.name, &field.ty)).unzip();
-        let declared = step.fields.iter().map(|Field { name, ty, doc, is_array, .. }| {
-            let serde = names.serde(quote!(with = "__rt::array")).filter(|_| *is_array);
-            quote!(#[doc = #doc] #serde #name: #ty)
-        });
-        let declared = (!fields.is_empty()).then(|| quote!({ #(#declared,)* }));
-        let (Step { body, candidates: count, .. }, nth) = (step, nth(step, variant));
-        declarations.push(quote!(#docs #variant #declared));
-        functions.push(quote!(#[inline] fn #function(old: &Config #(, #fields: #types)*) -> Result<Config, StepError> { #body }));
-        calls.push(quote!(Step::#variant { #(#fields),* } => #function(self #(, #fields)*)));
-        labels.push(quote!(Step::#variant { .. } => #label));
-        candidates.push(quote!(#at if nth < #count => Some(#nth)));
-        choices.extend(
-            step.choose.iter().map(|choose| quote!(Step::#variant { #(#fields),* } => #choose)),
-        );
-    }
-    let (derives, rules) = (names.derives(), number(model.rules.len()));
-    let is_listed = model.kind != crate::syntax::Kind::TimedNet;
-    let successors = if is_listed {
-        quote!(__rt::successors(self.clone()))
-    } else {
-        quote!(__rt::timed_successors(self))
-    };
-    let listing = is_listed.then(|| {
-        quote! {
-            impl __rt::Rules for Config {
-                const RULES: usize = #rules;
+/// A variant of the enum.
+fn declaration(names: &Names<'_>, step: &Step, variant: &Ident) -> TokenStream {
+    let rule = &names.model.rules[step.rule];
+    let docs = names.docs_with(&rule.meta, &rule.text);
+    let fields = step.fields.iter().map(|Field { name, ty, doc, is_array, .. }| {
+        let serde = names.serde(quote!(with = "__rt::array")).filter(|_| *is_array);
+        quote!(#[doc = #doc] #serde #name: #ty)
+    });
+    let fields = (!step.fields.is_empty()).then(|| quote!({ #(#fields,)* }));
+    quote!(#docs #variant #fields)
+}
 
-                #[inline]
-                fn candidate(&self, rule: usize, nth: usize) -> Option<Step> {
-                    match rule { #(#candidates,)* _ => None }
-                }
+/// The pattern that binds the fields of `step`.
+fn pattern(step: &Step, variant: &Ident) -> TokenStream {
+    let fields = step.fields.iter().map(|field| &field.name);
+    quote!(Step::#variant { #(#fields),* })
+}
 
-                #[inline]
-                fn apply(&self, step: Step) -> Result<Self, StepError> {
-                    self.fire(step)
-                }
+/// What the runtime needs to list the steps of a configuration without allocating.
+fn listing(names: &Names<'_>, steps: &[Step], variants: &[Ident]) -> TokenStream {
+    let rules = number(names.model.rules.len());
+    let candidates = steps.iter().zip(variants).map(|(step, variant)| {
+        let at = number(step.rule);
+        let count = &step.candidates;
+        let nth = nth(step, variant);
+        quote!(#at if nth < #count => Some(#nth))
+    });
+    let choices = steps.iter().zip(variants).filter_map(|(step, variant)| {
+        let choose = step.choose.as_ref()?;
+        let pattern = pattern(step, variant);
+        Some(quote!(#pattern => #choose))
+    });
+    quote! {
+        impl __rt::Rules for Config {
+            const RULES: usize = #rules;
 
-                #[inline]
-                fn choose(&self, step: &mut Step, how: __rt::Choose<'_>) -> bool {
-                    match step { #(#choices,)* _ => false }
-                }
+            #[inline]
+            fn candidate(&self, rule: usize, nth: usize) -> Option<Step> {
+                match rule { #(#candidates,)* _ => None }
+            }
+
+            #[inline]
+            fn apply(&self, step: Step) -> Result<Self, StepError> {
+                self.fire(step)
+            }
+
+            #[inline]
+            fn choose(&self, step: &mut Step, how: __rt::Choose<'_>) -> bool {
+                match step { #(#choices,)* _ => false }
             }
         }
-    });
+    }
+}
+
+pub(super) fn items(names: &Names<'_>, steps: &[Step]) -> TokenStream {
+    let model = names.model;
+    let variants = variants(names, steps);
+    let mut declarations = Vec::new();
+    let mut functions = Vec::new();
+    let mut calls = Vec::new();
+    let mut labels = Vec::new();
+    for (step, variant) in steps.iter().zip(&variants) {
+        let function = format_ident!("__rule_{}", step.rule);
+        let fields: Vec<_> = step.fields.iter().map(|field| &field.name).collect();
+        let types = step.fields.iter().map(|field| &field.ty);
+        let body = &step.body;
+        let pattern = pattern(step, variant);
+        let label = model.label(&model.rules[step.rule]);
+        declarations.push(declaration(names, step, variant));
+        functions.push(quote! {
+            #[inline]
+            fn #function(old: &Config #(, #fields: #types)*) -> Result<Config, StepError> { #body }
+        });
+        calls.push(quote!(#pattern => #function(self #(, #fields)*)));
+        labels.push(quote!(Step::#variant { .. } => #label));
+    }
+    let derives = names.derives();
+    // A timed net has infinitely many steps, of which the runtime picks one into each region.
+    let (successors, listing) = match model.kind {
+        Kind::TimedNet => (quote!(__rt::timed_successors(self)), None),
+        _ => (quote!(__rt::successors(self.clone())), Some(listing(names, steps, &variants))),
+    };
     quote! {
         #[doc = " A rule, with all that it leaves open."]
         #derives

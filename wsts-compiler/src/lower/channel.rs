@@ -2,8 +2,7 @@
 
 use wsts_runtime::internal::channel::{self, Channels};
 
-use crate::checked::{Action, Model, Pattern};
-use crate::syntax::Declaration;
+use crate::checked::{Action, Declaration, Model, Pattern};
 
 fn names(declarations: &[Declaration]) -> Vec<String> {
     declarations.iter().map(|declaration| declaration.name.text.clone()).collect()
@@ -36,23 +35,21 @@ pub(super) fn system(model: &Model) -> Channels {
             lossy,
         }
     });
-    let action = |sends, at| {
-        Some(channel::Action {
-            sends,
-            channel: model.channel_of(at) as u32,
-            message: message(model, at),
-        })
+    let action = |sends, at| channel::Action {
+        sends,
+        channel: model.channel_of(at) as u32,
+        message: message(model, at),
     };
-    let rules = model.moves().map(|(_, rule, movement)| channel::Rule {
+    let rules = model.rules.iter().map(|rule| channel::Rule {
         label: model.label(rule),
-        process: model.process_of(movement.from[0]) as u32,
-        from: movement.from.iter().map(|&from| location(model, from)).collect(),
-        action: match movement.action {
-            Action::Send(at) => action(true, at),
-            Action::Receive(at) => action(false, at),
+        process: model.process_of(rule.from[0]) as u32,
+        from: rule.from.iter().map(|&from| location(model, from)).collect(),
+        action: match rule.action {
+            Action::Send(at) => Some(action(true, at)),
+            Action::Receive(at) => Some(action(false, at)),
             _ => None,
         },
-        to: location(model, movement.to.unwrap_or(movement.from[0])),
+        to: location(model, rule.effect.to.unwrap_or(rule.from[0])),
     });
     Channels {
         processes: processes.collect(),
@@ -62,14 +59,14 @@ pub(super) fn system(model: &Model) -> Channels {
 }
 
 pub(crate) fn pattern(model: &Model, pattern: &Pattern) -> channel::Pattern {
-    let (mut locations, mut words) =
-        (vec![Vec::new(); model.processes.len()], vec![Vec::new(); model.channels.len()]);
-    for (among, _) in &pattern.bounds {
-        locations[model.process_of(among[0])] =
-            among.iter().map(|&at| location(model, at)).collect();
+    let mut locations = vec![Vec::new(); model.processes.len()];
+    for bound in &pattern.bounds {
+        locations[model.process_of(bound.among[0])] =
+            bound.among.iter().map(|&at| location(model, at)).collect();
     }
-    for (channel, word) in &pattern.words {
-        words[*channel] = word.iter().map(|&at| message(model, at)).collect();
+    let mut words = vec![Vec::new(); model.channels.len()];
+    for word in &pattern.words {
+        words[word.channel] = word.messages.iter().map(|&at| message(model, at)).collect();
     }
     channel::Pattern { locations, words }
 }

@@ -1,43 +1,46 @@
 //! A model as a graph: an edge for each move of a process, and a box for each transition.
 
-use wsts_runtime::internal::timed::{Arc, Interval};
-use wsts_runtime::internal::{Diagram, Edge, Node};
+use wsts_runtime::internal::timed::Interval;
+use wsts_runtime::internal::{self, Diagram, Edge};
 
-use crate::checked::{Action, Body, Condition, Model, Move, Rule, Start, Transition};
-use crate::syntax::Kind;
+use crate::checked::{Action, Arc, Effect, Expr, Kind, Model, Node, Rule};
 
 pub(super) fn of(model: &Model) -> Diagram {
     let node = |at: usize| {
         let process = model.processes.get(model.process_of(at));
-        let label = process
-            .map_or(String::new(), |process| format!("{}.", process.declaration.name.text))
-            + model.location(at);
-        Node { label, rule: None, is_initial: process.is_some_and(|process| process.init == at) }
+        let prefix = process.map(|process| format!("{}.", process.declaration.name.text));
+        internal::Node {
+            label: prefix.unwrap_or_default() + model.location(at),
+            rule: None,
+            is_initial: process.is_some_and(|process| process.init == at),
+        }
     };
+    let mut nodes: Vec<_> = (0..model.locations.len()).map(node).collect();
+    for count in model.init.iter().flat_map(|init| &init.counts) {
+        let is_empty = count.high.as_ref().and_then(Expr::constant) == Some(0);
+        count.among.iter().for_each(|&at| nodes[at].is_initial = !is_empty);
+    }
     let claims = model
         .properties
         .iter()
         .map(|property| (property.declaration.name.text.clone(), property.text.clone()))
         .collect();
-    let mut drawing = Drawing {
-        model,
-        diagram: Diagram {
-            nodes: (0..model.locations.len()).map(node).collect(),
-            edges: Vec::new(),
-            claims,
-        },
-        gone: None,
-        rule: 0,
-    };
-    if let Some(Start::Counts(counts)) = &model.init {
-        counts
-            .iter()
-            .for_each(|&(at, _, high)| drawing.diagram.nodes[at].is_initial = high != Some(0));
-    }
+    let diagram = Diagram { nodes, edges: Vec::new(), claims };
+    let mut drawing = Drawing { model, diagram, gone: None, rule: 0 };
     for rule in &model.rules {
-        match &rule.body {
-            Body::Move(movement) => drawing.movement(rule, movement),
-            Body::Transition(transition) => drawing.transition(rule, transition),
+        let own =
+            if model.kind.is_net() { drawing.box_label(rule) } else { drawing.edge_label(rule) };
+        let otherwise = match &rule.label {
+            None if !model.kind.is_net() => "else".into(),
+            _ => format!("{own}: else"),
+        };
+        for ((effect, label), is_true) in rule.effects().zip([own, otherwise]).zip([true, false]) {
+            if model.kind.is_net() {
+                let node = drawing.transition(rule, effect, label);
+                drawing.tests(&rule.condition, is_true, node);
+            } else {
+                drawing.movement(rule, effect, &label);
+            }
         }
         drawing.rule += 1;
     }
@@ -49,12 +52,13 @@ struct Drawing<'a> {
     diagram: Diagram,
     /// The node of `_`.
     gone: Option<usize>,
+    /// The number of the rule at hand.
     rule: u32,
 }
 
 impl Drawing<'_> {
     fn node(&mut self, label: String, rule: Option<u32>) -> usize {
-        self.diagram.nodes.push(Node { label, rule, is_initial: false });
+        self.diagram.nodes.push(internal::Node { label, rule, is_initial: false });
         self.diagram.nodes.len() - 1
     }
 
@@ -68,79 +72,91 @@ impl Drawing<'_> {
         });
     }
 
-    fn movement(&mut self, rule: &Rule, Move { from, action, to }: &Move) {
+    fn edge_label(&self, rule: &Rule) -> String {
         let model = self.model;
-        let message = |at: usize, mark: &str| match model.channels.get(model.channel_of(at)) {
-            Some(channel) => {
-                format!("{}{mark}{}", channel.declaration.name.text, model.messages[at].name.text)
+        let message = |at: usize, mark: &str| {
+            let name = &model.messages[at].name.text;
+            match model.channels.get(model.channel_of(at)) {
+                Some(channel) => format!("{}{mark}{name}", channel.declaration.name.text),
+                None => format!("{name}{mark}"),
             }
-            None => format!("{}{mark}", model.messages[at].name.text),
         };
-        let action = match *action {
-            Action::Local => None,
+        let action = match rule.action {
+            Action::Plain => None,
             Action::Spawn(child) => Some(format!("spawn({})", model.location(child))),
             Action::Send(at) => Some(message(at, "!")),
             Action::Receive(at) => Some(message(at, "?")),
             Action::Broadcast(at) => Some(message(at, "!!")),
             Action::Hear(at) => Some(message(at, "??")),
         };
-        let label = match (&rule.label, action) {
+        match (&rule.label, action) {
             (Some(label), Some(action)) => format!("{}: {action}", label.text),
             (Some(label), None) => label.text.clone(),
-            (None, None) if !rule.condition.is_true() => format!("if {}", rule.condition_text),
+            (None, None) if !rule.condition.is_absent() => format!("if {}", rule.condition_text),
             (None, action) => action.unwrap_or_default(),
-        };
-        let to = to.or(self.gone).unwrap_or_else(|| {
+        }
+    }
+
+    fn box_label(&self, rule: &Rule) -> String {
+        rule.label
+            .as_ref()
+            .map_or_else(|| format!("t{}", self.rule + 1), |label| label.text.clone())
+    }
+
+    fn movement(&mut self, rule: &Rule, effect: &Effect, label: &str) {
+        let to = effect.to.or(self.gone).unwrap_or_else(|| {
             let gone = self.node("_".into(), None);
             *self.gone.insert(gone)
         });
-        from.iter().for_each(|&from| self.edge(from, to, &label, model.is_passive(rule)));
+        for &from in &rule.from {
+            self.edge(from, to, label, self.model.is_passive(rule));
+        }
     }
 
-    fn transition(&mut self, rule: &Rule, Transition { inputs, outputs, moves }: &Transition) {
-        let label = rule
-            .label
-            .as_ref()
-            .map_or_else(|| format!("t{}", self.rule + 1), |label| label.text.clone());
-        let (node, is_timed) =
-            (self.node(label, Some(self.rule)), self.model.kind == Kind::TimedNet);
-        let text = |&(Arc { ages, keeps, .. }, count): &(Arc, u32), plain: Interval| match keeps {
-            Some(_) => "same age".into(),
-            None if is_timed && ages != plain => {
-                let open = if ages.low % 2 == 0 { '[' } else { '(' };
-                let end = if ages.high == u32::MAX {
-                    "∞)".into()
-                } else {
-                    format!("{}{}", ages.high.div_ceil(2), [']', ')'][ages.high as usize % 2])
-                };
-                format!("{open}{}, {end}", ages.low / 2)
-            }
-            None if count == 1 => String::new(),
-            None => count.to_string(),
+    /// Draws a box with its arcs, and gives its node.
+    fn transition(&mut self, rule: &Rule, effect: &Effect, label: String) -> usize {
+        let node = self.node(label, Some(self.rule));
+        for arc in &rule.inputs {
+            self.edge(arc.place, node, self.arc_label(arc, Interval::ANY), false);
+        }
+        for arc in &effect.outputs {
+            self.edge(node, arc.place, self.arc_label(arc, Interval::FRESH), false);
+        }
+        for transfer in &effect.transfers {
+            self.edge(
+                transfer.from,
+                node,
+                if transfer.to.is_some() { "all" } else { "reset" },
+                true,
+            );
+            transfer.to.into_iter().for_each(|to| self.edge(node, to, "all", true));
+        }
+        node
+    }
+
+    /// `plain` is the interval that needs no label.
+    fn arc_label(&self, arc: &Arc, plain: Interval) -> String {
+        if arc.keeps.is_some() {
+            return "same age".into();
+        } else if self.model.kind != Kind::TimedNet || arc.ages == plain {
+            return if arc.count == 1 { String::new() } else { arc.count.to_string() };
+        }
+        // The ends count in halves, so an odd one is open.
+        let Interval { low, high } = arc.ages;
+        let opening = if low % 2 == 0 { '[' } else { '(' };
+        let closing = if high % 2 == 0 { ']' } else { ')' };
+        let end = if high == u32::MAX { "∞".into() } else { high.div_ceil(2).to_string() };
+        format!("{opening}{}, {end}{closing}", low / 2)
+    }
+
+    /// An edge from each place that `condition` looks at, to a transition that needs it `is_true`.
+    fn tests(&mut self, condition: &Expr, is_true: bool, node: usize) {
+        let (among, label) = match &condition.node {
+            Node::Not(inner) => return self.tests(inner, !is_true, node),
+            Node::Some(among) => (among, if is_true { "some" } else { "none" }),
+            Node::Count(among) => (among, "count"),
+            _ => return condition.children().for_each(|part| self.tests(part, is_true, node)),
         };
-        inputs
-            .iter()
-            .for_each(|arc| self.edge(arc.0.place as usize, node, text(arc, Interval::ANY), false));
-        outputs.iter().for_each(|arc| {
-            self.edge(node, arc.0.place as usize, text(arc, Interval::FRESH), false)
-        });
-        for &(from, to) in moves {
-            self.edge(from, node, if to.is_some() { "all" } else { "reset" }, true);
-            to.into_iter().for_each(|to| self.edge(node, to, "all", true));
-        }
-        self.tests(&rule.condition, true, node);
-    }
-
-    fn tests(&mut self, condition: &Condition, is_some: bool, node: usize) {
-        match condition {
-            Condition::Not(inner) => self.tests(inner, !is_some, node),
-            Condition::All(parts) | Condition::Any(parts) => {
-                parts.iter().for_each(|part| self.tests(part, is_some, node))
-            }
-            Condition::Some(among) => among
-                .iter()
-                .for_each(|&at| self.edge(at, node, if is_some { "some" } else { "none" }, true)),
-            Condition::Compare(..) => {}
-        }
+        among.iter().for_each(|&at| self.edge(at, node, label, true));
     }
 }

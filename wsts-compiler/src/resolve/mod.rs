@@ -1,348 +1,194 @@
-//! From syntax to a checked model.
+//! From syntax to a checked model: names are looked up, and types are checked.
+//!
+//! Declarations come in any order, so they are read by kind: constants, locations, groups,
+//! variables, rules, `init`, properties. An error leaves a stand-in, and the rest is still read.
 
-mod condition;
+mod arithmetic;
+mod declaration;
+mod expression;
+mod implicit;
+mod location;
 mod property;
 mod rule;
+mod scope;
+mod system;
+mod transition;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::checked::{Channel, Model, Process, Variable};
-use crate::diagnostic::{Diagnostics, Reported};
+use scope::{Role, Scope};
+
+use crate::checked::{Model, Sort};
+use crate::diagnostic::{Diagnostics, Lint, Span};
 use crate::names;
-use crate::syntax::{self, Declaration, Items, Kind, Name, Type};
+use crate::syntax::token::{Token, render};
+use crate::syntax::{self, Allow, Items, Kind, Name, Note, Presence};
 
-/// The most values that the shared variables of a model may have together.
-const MAX_VALUES: i64 = 1 << 20;
-
-/// The names of one namespace, with their numbers.
-#[derive(Default)]
-struct Scope(BTreeMap<String, usize>);
-
-/// What a declared name becomes in Rust.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Variant,
-    Identifier,
-}
-
-impl Scope {
-    /// Whether `name` is new and usable. If so, it has `number` from now on.
-    fn declare(
-        &mut self,
-        name: &Name,
-        number: usize,
-        what: &str,
-        role: Role,
-        errors: &mut Diagnostics,
-    ) -> bool {
-        let Name { text, span } = name;
-        let rust = if role == Role::Variant { names::camel(text) } else { text.clone() };
-        let is_reserved = matches!(
-            (what, text.as_str()),
-            ("property", "check_all") | ("process" | "channel", "tests" | "Config" | "Step")
-        );
-        if names::is_forbidden(&rust) {
-            errors.error(
-                *span,
-                format!("a {what} cannot be named `{text}`, since Rust has no identifier `{rust}`"),
-            );
-        } else if is_reserved || (role == Role::Identifier && text.starts_with("__")) {
-            errors.error(
-                *span,
-                format!(
-                    "a {what} cannot be named `{text}`, since the generated code needs that name"
-                ),
-            );
-        } else if self.0.contains_key(text) {
-            errors.error(*span, format!("the {what} `{text}` is declared twice"));
-        } else {
-            return self.0.insert(text.clone(), number).is_none();
-        }
-        false
-    }
-
-    /// Appends the new ones of `declarations` to `all`, as variants of an enum.
-    fn of(
-        declarations: Vec<Declaration>,
-        what: &str,
-        all: &mut Vec<Declaration>,
-        errors: &mut Diagnostics,
-    ) -> Self {
-        let mut scope = Self::default();
-        for declaration in declarations {
-            if scope.declare(&declaration.name, all.len(), what, Role::Variant, errors) {
-                all.push(declaration);
-            }
-        }
-        scope
-    }
-
-    fn find(&self, name: &Name, what: &str, errors: &mut Diagnostics) -> Result<usize, Reported> {
-        let found = self.0.get(&name.text).copied();
-        found.ok_or_else(|| {
-            errors.unknown(name.span, what, &name.text, self.0.keys().map(String::as_str))
-        })
-    }
+/// A checked model, and whether it is free of errors.
+pub(crate) struct Resolved {
+    pub model: Model,
+    pub is_sound: bool,
 }
 
 struct Resolver<'a> {
     model: Model,
+    tokens: &'a [Token],
     errors: &'a mut Diagnostics,
+    /// Whether the parser reported an error, after which things may seem to be missing.
+    is_broken: bool,
+    constants: Scope,
+    /// `None` after an error in the definition.
+    constant_values: Vec<Option<i64>>,
     /// One scope, or one for each process.
     locations: Vec<Scope>,
+    groups: Scope,
+    group_members: Vec<Vec<usize>>,
     /// One scope, or one for each channel.
     messages: Vec<Scope>,
+    /// The shared variables and the parameters.
     variables: Scope,
-    /// The variables whose type did not parse. No use of them is an error.
-    untyped: Vec<usize>,
+    /// By variable. It is `None` after an error in the type, and then no use is an error.
+    sorts: Vec<Option<Sort>>,
+    /// The named values, by the variable that a [`Sort::Values`] names.
+    values: BTreeMap<usize, Scope>,
     /// The processes, and after them the channels.
     parts: Scope,
+    labels: Scope,
+    /// The warnings that the item at hand silences.
+    allows: Vec<Allow>,
 }
 
-/// The checked models, each with whether it has no error.
-pub(crate) fn models(models: Vec<syntax::Model>, errors: &mut Diagnostics) -> Vec<(Model, bool)> {
-    let (mut scope, mut checked) = (Scope::default(), Vec::new());
+/// The models of one macro call or file.
+pub(crate) fn models(
+    models: Vec<syntax::Model>,
+    tokens: &[Token],
+    errors: &mut Diagnostics,
+) -> Vec<Resolved> {
+    let mut scope = Scope::default();
+    let mut resolved = Vec::new();
     for model in models {
-        let Name { text, span } = &model.declaration.name;
-        let module = names::module(text);
-        if names::is_forbidden(&module) {
-            errors.error(
-                *span,
-                format!("a model cannot be named `{text}`, since Rust has no module `{module}`"),
-            );
-        } else if scope.declare(&model.declaration.name, 0, "model", Role::Identifier, errors)
-            && scope.declare(
-                &Name { text: module, span: *span },
-                0,
-                "module",
-                Role::Identifier,
-                errors,
-            )
-        {
-            let (before, is_broken) = (errors.errors, model.is_broken);
-            let model = resolve(model, errors);
-            checked.push((model, !is_broken && errors.errors == before));
+        // Two that are under a `#[cfg]` of unknown truth may well be meant for different builds.
+        let is_certain = model.declaration.meta.presence == Presence::Present;
+        let scope = if is_certain { &mut scope } else { &mut Scope::default() };
+        if declare_model(&model.declaration.name, scope, errors) {
+            resolved.push(resolve(model, tokens, errors));
         }
     }
-    checked
+    resolved
 }
 
-fn resolve(syntax: syntax::Model, errors: &mut Diagnostics) -> Model {
-    let syntax::Model { declaration, visibility, kind, mut items, is_broken } = syntax;
-    let (locations, messages, variables, processes, channels, rules, init, properties) =
-        Default::default();
-    let model = Model {
+fn declare_model(name: &Name, scope: &mut Scope, errors: &mut Diagnostics) -> bool {
+    let module = Name { text: names::module(&name.text), span: name.span };
+    if names::is_forbidden(&module.text) {
+        let message = format!(
+            "a model cannot be named `{}`, since Rust has no module `{}`",
+            name.text, module.text
+        );
+        errors.error(name.span, message);
+        return false;
+    }
+    scope.declare(name, 0, "model", Role::IDENTIFIER, errors)
+        && scope.declare(&module, 0, "module", Role::IDENTIFIER, errors)
+}
+
+fn resolve(syntax: syntax::Model, tokens: &[Token], errors: &mut Diagnostics) -> Resolved {
+    let errors_before = errors.errors;
+    let syntax::Model {
         declaration,
         visibility,
         kind,
-        locations,
-        messages,
-        variables,
-        processes,
-        channels,
-        rules,
-        init,
-        properties,
-    };
-    let (locations, messages, variables, untyped, parts) = Default::default();
-    let mut resolver = Resolver { model, errors, locations, messages, variables, untyped, parts };
+        mut items,
+        remarks,
+        wants_implicit,
+        is_broken,
+    } = syntax;
+    let model = Model { declaration, visibility, kind, remarks, ..Model::default() };
+    let mut resolver = Resolver::new(model, tokens, errors);
+    resolver.is_broken = is_broken;
+    let properties = std::mem::take(&mut items.properties);
+    resolver.constants(std::mem::take(&mut items.constants));
     if kind == Kind::System {
-        resolver.system(&mut items, is_broken);
+        resolver.system(items);
     } else {
-        let owner = resolver.model.declaration.name.clone();
-        resolver.declare_locations(std::mem::take(&mut items.locations), &owner, is_broken);
-        resolver.messages.push(Scope::of(
-            items.messages,
-            "message",
-            &mut resolver.model.messages,
-            resolver.errors,
-        ));
-        items.variables.into_iter().for_each(|variable| resolver.variable(variable));
-        if resolver.model.variables.iter().map(|variable| variable.ty.values()).sum::<i64>()
-            > MAX_VALUES
-        {
-            resolver.errors.error(
-                owner.span,
-                format!("the shared variables have more than {MAX_VALUES} values in all"),
-            );
-        }
-        resolver.rules(0, items.rules);
-        resolver.model.init =
-            resolver.only_init(&items.inits).map(|entries| resolver.start(entries));
+        resolver.crowd(items);
     }
-    resolver.properties(items.properties);
-    resolver.model
+    let budget = resolver.model.declaration.meta.budget.clone();
+    let budget = budget.and_then(|budget| resolver.budget(&budget));
+    resolver.properties(properties, budget);
+    if !is_broken && resolver.errors.errors == errors_before {
+        // A limit that runs out is reported already.
+        _ = resolver.mark_escapes();
+        if wants_implicit {
+            resolver.implicit_properties(budget);
+        }
+    }
+    let is_sound = !is_broken && resolver.errors.errors == errors_before;
+    Resolved { model: resolver.model, is_sound }
 }
 
-impl Resolver<'_> {
-    /// There is always one location, which stands in for unknown ones.
-    fn declare_locations(&mut self, declarations: Vec<Declaration>, owner: &Name, is_broken: bool) {
-        let (what, all, is_empty) =
-            (self.model.kind.location(), &mut self.model.locations, declarations.is_empty());
-        let scope = Scope::of(declarations, what, all, self.errors);
-        if is_empty && !is_broken {
-            self.errors.error(
-                owner.span,
-                format!("`{}` has no {what}: declare them with `{what}s A, B;`", owner.text),
-            );
-        }
-        if scope.0.is_empty() {
-            all.push(Declaration {
-                name: Name { text: "Unknown".into(), span: owner.span },
-                ..Default::default()
-            });
-        }
-        self.locations.push(scope);
-    }
-
-    /// The location of this name in `process`, which is 0 outside a channel system.
-    fn location(&mut self, process: usize, name: &Name) -> usize {
-        let found = self.locations[process].find(name, self.model.kind.location(), self.errors);
-        found.unwrap_or(
-            self.model.processes.get(process).map_or(0, |process| process.locations.start),
-        )
-    }
-
-    /// The locations of these names, none of which may be in `seen` already.
-    fn distinct<'n>(
-        &mut self,
-        process: usize,
-        names: &'n [Name],
-        seen: &mut std::collections::BTreeSet<&'n str>,
-    ) -> Vec<usize> {
-        let each = |name: &'n Name| {
-            if !seen.insert(&name.text) {
-                self.errors.error(name.span, format!("`{}` stands twice here", name.text));
-            }
-            self.location(process, name)
-        };
-        names.iter().map(each).collect()
-    }
-
-    fn only_init<'s>(
-        &mut self,
-        inits: &'s [(crate::token::Span, Vec<syntax::Entry>)],
-    ) -> Option<&'s [syntax::Entry]> {
-        inits
-            .iter()
-            .skip(1)
-            .for_each(|extra| _ = self.errors.error(extra.0, "`init` is declared twice"));
-        inits.first().map(|init| &init.1[..])
-    }
-
-    fn variable(&mut self, syntax::Variable { declaration, definition }: syntax::Variable) {
-        let number = self.model.variables.len();
-        if !self.variables.declare(
-            &declaration.name,
-            number,
-            "variable",
-            Role::Identifier,
-            self.errors,
-        ) {
-            return;
-        }
-        let (mut ty, initial) =
-            definition.map_or((Type::Range(0, 0), None), |(ty, initial)| (ty, Some(initial)));
-        if let Type::Values(values) = &mut ty {
-            Scope::of(std::mem::take(values), "value", values, self.errors);
-        }
-        if initial.is_none() || ty.values() == 0 {
-            self.untyped.push(number);
-            ty = Type::Range(0, 0);
-        }
-        self.model.variables.push(Variable { declaration, initial: ty.low(), ty });
-        match initial.map(|initial| (self.value(number, &initial), initial.span)) {
-            Some((Ok(term), span)) if term.variable.is_some() => {
-                _ = self.errors.error(span, "an initial value is a literal")
-            }
-            Some((Ok(term), _)) => self.model.variables[number].initial = term.offset,
-            _ => {}
+impl<'a> Resolver<'a> {
+    fn new(model: Model, tokens: &'a [Token], errors: &'a mut Diagnostics) -> Self {
+        Self {
+            model,
+            tokens,
+            errors,
+            is_broken: false,
+            constants: Scope::default(),
+            constant_values: Vec::new(),
+            locations: Vec::new(),
+            groups: Scope::default(),
+            group_members: Vec::new(),
+            messages: Vec::new(),
+            variables: Scope::default(),
+            sorts: Vec::new(),
+            values: BTreeMap::new(),
+            parts: Scope::default(),
+            labels: Scope::default(),
+            allows: Vec::new(),
         }
     }
 
-    fn system(&mut self, items: &mut Items, is_broken: bool) {
-        let mut bodies = Vec::new();
-        for (declaration, body) in std::mem::take(&mut items.processes) {
-            let (number, first) = (self.model.processes.len(), self.model.locations.len());
-            if !self.parts.declare(
-                &declaration.name,
-                number,
-                "process",
-                Role::Identifier,
-                self.errors,
-            ) {
-                continue;
-            }
-            let name = declaration.name.clone();
-            self.declare_locations(body.locations, &name, is_broken);
-            self.model.processes.push(Process {
-                declaration,
-                locations: first..self.model.locations.len(),
-                init: first,
-            });
-            match self.only_init(&body.inits) {
-                Some([entry]) => {
-                    self.model.processes[number].init = self.location(number, &entry.names[0])
-                }
-                None if !is_broken => {
-                    _ = self
-                        .errors
-                        .error(name.span, format!("the process `{}` has no `init`", name.text))
-                }
-                _ => {}
-            }
-            bodies.push(body.rules);
-        }
-        if bodies.is_empty() && !is_broken {
-            self.errors.error(
-                self.model.declaration.name.span,
-                format!("`{}` has no process", self.model.name()),
-            );
-        }
-        std::mem::take(&mut items.channels).into_iter().for_each(|channel| self.channel(channel));
-        bodies.into_iter().enumerate().for_each(|(process, rules)| self.rules(process, rules));
-        self.model.init = Some(crate::checked::Start::Counts(Vec::new()));
+    /// The declarations and rules of a protocol or a net.
+    fn crowd(&mut self, items: Items) {
+        let owner = self.model.declaration.name.clone();
+        self.declare_locations(items.locations, &owner);
+        self.declare_groups(&items.groups);
+        let messages = Scope::of(items.messages, "message", &mut self.model.messages, self.errors);
+        self.messages.push(messages);
+        self.variables(items.parameters, items.variables, &items.assumptions);
+        self.rules(0, items.rules);
+        self.allows.clear();
+        self.model.init = self.only_init(&items.inits).map(|counts| self.start(counts));
     }
 
-    fn channel(&mut self, syntax::Channel { declaration, is_lossy, messages }: syntax::Channel) {
-        let number = self.model.processes.len() + self.model.channels.len();
-        if !self.parts.declare(&declaration.name, number, "channel", Role::Identifier, self.errors)
-        {
-            return;
+    fn only_init<'s>(&mut self, inits: &'s [syntax::Init]) -> Option<&'s syntax::Pattern> {
+        for extra in inits.iter().skip(1) {
+            self.errors.error(extra.span, "`init` is declared twice");
         }
-        let (first, mut scope, mut priorities) =
-            (self.model.messages.len(), Scope::default(), Vec::new());
-        for (message, priority) in messages {
-            let Name { text, span } = &message.name;
-            match priority {
-                Some(priority) if is_lossy => {
-                    _ = self.errors.error(priority.span, "only a `priority channel` has priorities")
-                }
-                None if !is_lossy => {
-                    _ = self
-                        .errors
-                        .error(*span, format!("`{text}` needs a priority, as in `{text} = 0`"))
-                }
-                _ => {}
-            }
-            if scope.declare(
-                &message.name,
-                self.model.messages.len(),
-                "message",
-                Role::Variant,
-                self.errors,
-            ) {
-                priorities.extend(
-                    (!is_lossy).then(|| priority.map_or(0, |priority| priority.value as u32)),
-                );
-                self.model.messages.push(message);
-            }
+        inits.first().map(|init| &init.counts)
+    }
+
+    fn text(&self, span: Span) -> String {
+        self.tokens.get(span.first..=span.last).map(render).unwrap_or_default()
+    }
+
+    /// Leaves a warning about the item at hand.
+    fn note(&mut self, lint: Lint, span: Span, message: String) {
+        self.model.remarks.notes.push(Note { lint, span, message, allows: self.allows.clone() });
+    }
+
+    /// Reports `what` unless the kind of model has counting.
+    fn require_counting(&mut self, span: Span, what: &str) {
+        if !self.model.kind.can_count() {
+            let kind = if self.model.kind == Kind::System { "channel system" } else { "timed net" };
+            self.errors.error(span, format!("a {kind} has no {what}"));
         }
-        self.messages.push(scope);
-        self.model.channels.push(Channel {
-            declaration,
-            messages: first..self.model.messages.len(),
-            priorities,
-        });
+    }
+
+    /// Reports `name` if it is in `seen` already.
+    fn once<'n>(&mut self, name: &'n Name, seen: &mut BTreeSet<&'n str>) {
+        if !seen.insert(&name.text) {
+            self.errors.error(name.span, format!("`{}` stands twice here", name.text));
+        }
     }
 }

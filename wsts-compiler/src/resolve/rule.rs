@@ -1,223 +1,178 @@
-//! Rules and transitions.
+//! Rules: who moves, under which condition, and what is set.
 
 use std::collections::BTreeSet;
 
-use wsts_runtime::internal::timed::{Arc, Interval};
-
-use super::condition::Tests;
-use super::{Resolver, Role, Scope};
-use crate::checked::{Action, Assignment, Body, Condition, Move, Rule, Transition};
+use super::Resolver;
+use super::expression::Site;
+use super::scope::{Role, Scope};
+use crate::checked::{Action, Assignment, Effect, Expr, Rule, Type};
 use crate::diagnostic::Reported;
-use crate::syntax::{self, Ages, Amount, Arrow, Entry, Kind, Name};
-
-/// The most tokens that one side of a timed transition may have.
-const MAX_TIMED_TOKENS: usize = 64;
+use crate::syntax::{self, Arrow, Kind, Name};
 
 impl Resolver<'_> {
+    /// The rules of `process`, which is 0 outside a channel system.
     pub(super) fn rules(&mut self, process: usize, rules: Vec<syntax::Rule>) {
-        let mut labels = Scope::default();
+        self.labels = Scope::default();
         for mut rule in rules {
-            rule.label
-                .take_if(|label| !labels.declare(label, 0, "label", Role::Variant, self.errors));
+            let number = self.model.rules.len();
+            rule.label.take_if(|label| {
+                !self.labels.declare(label, number, "label", Role::Variant, self.errors)
+            });
+            self.allows.clone_from(&rule.meta.allows);
             let rule = self.rule(process, rule);
+            if !matches!(rule.action, Action::Plain | Action::Spawn(_)) {
+                self.model.by_action.entry(rule.action).or_default().push(number);
+            }
             self.model.rules.push(rule);
         }
     }
 
-    fn rule(&mut self, process: usize, rule: syntax::Rule) -> Rule {
-        let syntax::Rule { label, meta, span, text, body, condition, assignments } = rule;
-        let kind = self.model.kind;
-        let body = match &body {
-            Some(syntax::Body::Move { from, arrow, to }) => Body::Move(Move {
-                from: self.distinct(process, from, &mut BTreeSet::new()),
-                action: self.action(arrow).unwrap_or(Action::Local),
-                to: to.as_ref().map(|to| self.location(process, to)),
-            }),
-            Some(syntax::Body::Transition { inputs, outputs, moves }) => {
-                Body::Transition(self.transition(inputs, outputs, moves))
-            }
-            None if kind.is_net() => Body::Transition(Transition::default()),
-            None => {
-                let first =
-                    self.model.processes.get(process).map_or(0, |process| process.locations.start);
-                Body::Move(Move { from: vec![first], action: Action::Local, to: Some(first) })
-            }
-        };
-        let (condition_text, resolved) = (String::new(), Vec::new());
+    fn rule(&mut self, process: usize, written: syntax::Rule) -> Rule {
         let mut rule = Rule {
-            label,
-            meta,
-            span,
-            text,
-            body,
-            condition: Condition::TRUE,
-            condition_text,
-            assignments: resolved,
+            from: self.among(process, &written.from),
+            action: self.action(&written.arrow).unwrap_or_default(),
+            is_optional: written.may.is_some(),
+            ..Rule::default()
         };
-        if kind == Kind::System {
-            if condition.is_some() || !assignments.is_empty() {
-                self.errors.error(span, "a rule of a channel system has no `if` and no `set`");
-            }
-            return rule;
+        let is_passive = self.model.is_passive(&rule);
+        self.check_keywords(&written, is_passive);
+        let mut ages = Scope::default();
+        rule.inputs = self.inputs(&written.inputs, &mut ages);
+        if let Some(condition) = written.condition.as_ref().filter(|_| self.has_variables()) {
+            let site = if is_passive { Site::Receiver } else { Site::Rule };
+            rule.condition = self.condition(condition, site);
+            rule.condition_text = self.condition_text(condition);
         }
-        let (is_passive, mut emptied) = (self.model.is_passive(&rule), Vec::new());
-        if let Some((condition, text)) = condition {
-            let mut tests = match kind {
-                _ if is_passive => {
-                    Tests::Forbidden("a receiving rule may test shared variables only")
-                }
-                Kind::TimedNet => Tests::Forbidden("a timed net may test shared variables only"),
-                Kind::LossyNet => Tests::Lossy(&mut emptied),
-                _ => Tests::Exact,
-            };
-            (rule.condition, rule.condition_text) =
-                (self.condition(&condition, false, &mut tests), text);
+        let mut effect = |effect: &syntax::Effect, fact: Expr| Effect {
+            to: effect.to.as_ref().map(|to| self.location(process, to)),
+            outputs: self.outputs(&effect.outputs, &mut ages),
+            transfers: self.transfers(&effect.transfers),
+            assignments: self.assignments(&effect.assignments, fact, is_passive),
+        };
+        rule.effect = effect(&written.effect, rule.condition.clone());
+        rule.otherwise = written.otherwise.as_ref().map(|own| effect(own, !rule.condition.clone()));
+        if rule.from.is_empty() && !self.model.kind.is_net() {
+            rule.from.push(self.first_location(process));
+            rule.effect.to = Some(rule.from[0]);
         }
-        if let Body::Transition(Transition { moves, .. }) = &mut rule.body {
-            emptied.sort_unstable();
-            emptied.dedup();
-            rule.condition.ignore(&emptied);
-            moves.retain(|(from, _)| !emptied.contains(from));
-            moves.extend(emptied.into_iter().map(|place| (place, None)));
+        if self.model.kind == Kind::LossyNet {
+            self.make_lossy(&mut rule);
         }
-        for (name, term) in &assignments {
-            let assignment = self.assignment(name, term, is_passive, &rule.assignments);
-            rule.assignments.extend(assignment);
-        }
-        rule
+        let syntax::Rule { label, meta, span, text, .. } = written;
+        Rule { label, meta, span, text, ..rule }
     }
 
-    fn assignment(
+    fn has_variables(&self) -> bool {
+        self.model.kind != Kind::System
+    }
+
+    /// All that follows `if`, with the parentheses that the tree has dropped.
+    fn condition_text(&self, condition: &syntax::Expr) -> String {
+        let mut span = condition.span;
+        while self.tokens[span.first - 1].text == "(" {
+            span.first -= 1;
+            span.last += 1;
+        }
+        self.text(span)
+    }
+
+    /// Reports an `if`, a `set`, a `may` or an `else` that this rule cannot have.
+    fn check_keywords(&mut self, rule: &syntax::Rule, is_passive: bool) {
+        if !self.has_variables()
+            && (rule.condition.is_some() || !rule.effect.assignments.is_empty())
+        {
+            self.errors.error(rule.span, "a rule of a channel system has no `if` and no `set`");
+        }
+        if let Some(keyword) = rule.may {
+            self.require_counting(keyword, "`may`");
+            if is_passive {
+                let message = "a receiving rule has no `may`: put it on the sender's rule";
+                self.errors.error(keyword, message);
+            }
+        }
+        if let Some(otherwise) = &rule.otherwise {
+            self.require_counting(otherwise.span, "`else`");
+            if !matches!(rule.arrow, Arrow::Plain) {
+                let message = "only a plain rule, with `->`, has an `else`: write a second rule";
+                self.errors.error(otherwise.span, message);
+            } else if rule.condition.is_none() {
+                self.errors.error(otherwise.span, "this `else` has no `if`");
+            }
+        }
+    }
+
+    /// The assignments of an outcome that happens where `fact` is true.
+    fn assignments(
         &mut self,
-        name: &Name,
-        term: &syntax::Term,
+        written: &[syntax::Assignment],
+        fact: Expr,
         is_passive: bool,
-        earlier: &[Assignment],
-    ) -> Result<Assignment, Reported> {
-        if is_passive {
-            return Err(self
-                .errors
-                .error(name.span, "a receiving rule has no `set`: put it on the sender's rule"));
+    ) -> Vec<Assignment> {
+        let mut assignments = Vec::new();
+        let mut seen = BTreeSet::new();
+        let mut facts = vec![fact];
+        for assignment in written {
+            let name = &assignment.variable;
+            if is_passive {
+                let message = "a receiving rule has no `set`: put it on the sender's rule";
+                self.errors.error(name.span, message);
+            } else if !seen.insert(&name.text) {
+                self.errors.error(name.span, format!("`{}` is set twice in this rule", name.text));
+            } else if self.has_variables()
+                && let Ok(assignment) = self.assignment(assignment)
+            {
+                self.check_divisors(&assignment.value, &mut facts);
+                assignments.push(assignment);
+            }
+        }
+        assignments
+    }
+
+    fn assignment(&mut self, written: &syntax::Assignment) -> Result<Assignment, Reported> {
+        let name = &written.variable;
+        if self.constants.get(&name.text).is_some() {
+            return Err(self.errors.error(name.span, format!("`{}` is a constant", name.text)));
         }
         let variable = self.variables.find(name, "variable", self.errors)?;
-        if earlier.iter().any(|earlier| earlier.variable == variable) {
-            return Err(self
-                .errors
-                .error(name.span, format!("`{}` is set twice in this rule", name.text)));
+        if matches!(self.model.variables[variable].ty, Type::Parameter) {
+            let message = format!("`{}` is a parameter, which never changes", name.text);
+            return Err(self.errors.error(name.span, message));
         }
-        Ok(Assignment { variable, value: self.value(variable, term)?, span: term.span })
+        let value = self.value(variable, &written.value, Site::Rule)?;
+        if self.model.variables[variable].ty.is_finite()
+            && let Some(counter) = value.counter(&self.model)
+        {
+            let message = format!(
+                "`{}` is finite, and cannot be set from a counter\nhelp: test the counter with `if`",
+                name.text
+            );
+            return Err(self.errors.error(counter.span, message));
+        }
+        self.check_quotients(&[&value], 0)?;
+        Ok(Assignment { variable, value, may_escape: false })
     }
 
     fn action(&mut self, arrow: &Arrow) -> Result<Action, Reported> {
         Ok(match arrow {
-            Arrow::Local => Action::Local,
+            Arrow::Plain => Action::Plain,
             Arrow::Spawn(location) => Action::Spawn(self.location(0, location)),
             Arrow::Message { channel, message, sends, is_broadcast } => {
-                let scope = match channel {
-                    None => 0,
-                    Some(name) => {
-                        let part = self
-                            .parts
-                            .find(name, "channel", self.errors)?
-                            .checked_sub(self.model.processes.len());
-                        part.ok_or_else(|| {
-                            self.errors.error(
-                                name.span,
-                                format!("`{}` is a process, not a channel", name.text),
-                            )
-                        })?
-                    }
-                };
-                let action = match (sends, is_broadcast) {
-                    (true, false) => Action::Send,
-                    (false, false) => Action::Receive,
-                    (true, true) => Action::Broadcast,
-                    (false, true) => Action::Hear,
-                };
-                action(self.messages[scope].find(message, "message", self.errors)?)
+                let scope = channel.as_ref().map_or(Ok(0), |name| self.channel_number(name))?;
+                let message = self.messages[scope].find(message, "message", self.errors)?;
+                match (sends, is_broadcast) {
+                    (true, false) => Action::Send(message),
+                    (false, false) => Action::Receive(message),
+                    (true, true) => Action::Broadcast(message),
+                    (false, true) => Action::Hear(message),
+                }
             }
         })
     }
 
-    fn transition(
-        &mut self,
-        inputs: &[Entry],
-        outputs: &[Entry],
-        moves: &[(Name, Option<Name>)],
-    ) -> Transition {
-        let mut ages = Scope::default();
-        let (inputs, outputs) =
-            (self.arcs(inputs, true, &mut ages), self.arcs(outputs, false, &mut ages));
-        if let Some((first, _)) = moves.first().filter(|_| self.model.kind == Kind::TimedNet) {
-            self.errors.error(first.span, "a timed net has no resets and no transfers");
-        }
-        let mut seen = BTreeSet::new();
-        let moves = moves.iter().map(|(from, to)| {
-            (
-                self.distinct(0, std::slice::from_ref(from), &mut seen)[0],
-                to.as_ref().map(|to| self.location(0, to)),
-            )
-        });
-        Transition { inputs, outputs, moves: moves.collect() }
-    }
-
-    /// `named` has the inputs whose ages have names.
-    fn arcs(&mut self, entries: &[Entry], is_input: bool, named: &mut Scope) -> Vec<(Arc, u32)> {
-        let (is_timed, mut seen, mut arcs) =
-            (self.model.kind == Kind::TimedNet, BTreeSet::new(), Vec::new());
-        for entry in entries {
-            let ([name], &Amount::Count(count)) = (&entry.names[..], &entry.amount) else {
-                self.errors
-                    .error(entry.span, "an arc is one place with a fixed count, as in `A: 2`");
-                continue;
-            };
-            let place = if is_timed {
-                self.location(0, name)
-            } else {
-                self.distinct(0, &entry.names, &mut seen)[0]
-            };
-            let mut arc = Arc {
-                place: place as u32,
-                ages: if is_input { Interval::ANY } else { Interval::FRESH },
-                keeps: None,
-            };
-            if let Some(Ages { name, interval, span }) = &entry.ages {
-                arc.ages = *interval;
-                match name {
-                    _ if !is_timed => {
-                        _ = self.errors.error(*span, "only the tokens of a `timed net` have ages")
-                    }
-                    None => {}
-                    Some(_) if is_input && count != 1 => {
-                        _ = self.errors.error(
-                            *span,
-                            "a name stands for the age of one token: write `_` for several",
-                        )
-                    }
-                    Some(name) if is_input => {
-                        _ = named.declare(name, arcs.len(), "age", Role::Identifier, self.errors)
-                    }
-                    Some(_) if *interval != Interval::ANY => {
-                        self.errors.error(*span, "an output keeps an age, as in `A(x)`, or chooses one, as in `A(_ < 2)`");
-                    }
-                    Some(name) => {
-                        arc.keeps =
-                            named.find(name, "age", self.errors).ok().map(|input| input as u32)
-                    }
-                }
-            }
-            if !is_timed {
-                arcs.push((arc, count));
-            } else if arcs.len() + count as usize > MAX_TIMED_TOKENS {
-                self.errors.error(
-                    entry.span,
-                    format!("a timed transition takes and gives at most {MAX_TIMED_TOKENS} tokens"),
-                );
-                arcs.push((arc, 1));
-            } else {
-                arcs.extend(std::iter::repeat_n((arc, 1), count as usize));
-            }
-        }
-        arcs
+    fn channel_number(&mut self, name: &Name) -> Result<usize, Reported> {
+        let part = self.parts.find(name, "channel", self.errors)?;
+        part.checked_sub(self.model.processes.len()).ok_or_else(|| {
+            self.errors.error(name.span, format!("`{}` is a process, not a channel", name.text))
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! What generated code is built from, and the bridge between its types and the engines.
 
+mod arithmetic;
 mod counts;
 mod impls;
 mod queues;
@@ -8,6 +9,7 @@ mod tokens;
 use std::sync::{Arc, OnceLock};
 pub use std::{fmt, iter::Iterator};
 
+pub use arithmetic::{product, quotient, remainder};
 pub use counts::{Counts, choose, draw, find_step, labels, pack, pseudopredecessors, unpack};
 pub use queues::{embeds, is_dead_end, predecessors, receive};
 pub use tokens::{Tokens, successors as timed_successors};

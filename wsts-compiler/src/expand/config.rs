@@ -1,0 +1,136 @@
+//! The struct `Config`. A kind of model says what it holds beside the shared variables, and how
+//! that is printed, ordered, and turned into the engines' form and back.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::expression::integer;
+use super::names::Names;
+use super::number;
+use crate::checked::{Expr, Type};
+
+/// What the `Config` of one kind of model has of its own.
+pub(super) struct Shape {
+    pub doc: &'static str,
+    /// One that is `Copy` prints itself for `Debug`, and the others derive it.
+    pub is_copy: bool,
+    pub fields: TokenStream,
+    /// Its constructors, `Default`, and other traits.
+    pub impls: TokenStream,
+    /// The body of `Display::fmt`.
+    pub display: TokenStream,
+    /// Whether `self` is below `other`.
+    pub leq: TokenStream,
+    /// Statements that read `raw`, and give `values`, the position of each variable's value.
+    pub unpack: TokenStream,
+    /// Its own fields, after `unpack`.
+    pub lifted: TokenStream,
+    /// The body of `Typed::lower`.
+    pub lower: TokenStream,
+    /// The body of `Typed::lift_step`, over `raw`, `step` and `after`.
+    pub lift_step: TokenStream,
+}
+
+pub(super) fn items(names: &Names<'_>, kind: &TokenStream, shape: &Shape) -> TokenStream {
+    let Shape { doc, is_copy, fields, impls, display, leq, unpack, lifted, lower, lift_step } =
+        shape;
+    let derives = names.derives();
+    let derive = if *is_copy { quote!(Copy) } else { quote!(Debug) };
+    let variables = names.field_declarations();
+    let lifted_variables = names.lifted_fields();
+    quote! {
+        #[doc = #doc]
+        #derives
+        #[derive(#derive)]
+        pub struct Config { #fields #variables }
+
+        #impls
+
+        impl __rt::fmt::Display for Config {
+            fn fmt(&self, f: &mut __rt::fmt::Formatter<'_>) -> __rt::fmt::Result {
+                #display
+            }
+        }
+
+        impl __rt::Wqo for Config {
+            #[inline]
+            fn leq(&self, other: &Self) -> bool {
+                #leq
+            }
+        }
+
+        impl __rt::Typed for Config {
+            type Kind = __rt::#kind;
+            type Step = Step;
+
+            fn model() -> &'static __rt::Compiled<__rt::#kind> {
+                __MODEL.get()
+            }
+
+            fn lift(raw: &__rt::Raw<Self>) -> Self {
+                #unpack
+                Self { #lifted #lifted_variables }
+            }
+
+            fn lower(&self) -> Option<__rt::Raw<Self>> {
+                #lower
+            }
+
+            fn lift_step(&self, raw: &__rt::Raw<Self>, step: &__rt::RawStep<Self>, after: &Self) -> Option<Step> {
+                #lift_step
+            }
+        }
+    }
+}
+
+impl Names<'_> {
+    fn field_declarations(&self) -> TokenStream {
+        let each = self.model.variables.iter().zip(&self.variables).map(|(variable, own)| {
+            let is_parameter = matches!(variable.ty, Type::Parameter);
+            let what = if is_parameter { "parameter" } else { "shared variable" };
+            let declaration = &variable.declaration;
+            let docs =
+                self.docs(&declaration.meta, &format!("The {what} `{}`.", declaration.name.text));
+            let field = &own.field;
+            let ty = &own.ty;
+            quote!(#docs pub #field: #ty,)
+        });
+        each.collect()
+    }
+
+    /// The attribute that gives a hidden field a plain name for serde, unless a variable has it.
+    pub fn serde_name(&self, name: &str) -> Option<TokenStream> {
+        let is_free = self.variables.iter().all(|variable| variable.field != name);
+        self.serde(quote!(rename = #name)).filter(|_| is_free)
+    }
+
+    /// The variables with their initial values.
+    pub fn initial_fields(&self) -> TokenStream {
+        let each = self.model.variables.iter().enumerate().map(|(at, variable)| {
+            let field = &self.variables[at].field;
+            let value =
+                self.literal(at, variable.initial.as_ref().and_then(Expr::constant).unwrap_or(0));
+            quote!(#field: #value,)
+        });
+        each.collect()
+    }
+
+    /// The variables with the values whose positions are in the array `values`.
+    fn lifted_fields(&self) -> TokenStream {
+        let each = self.model.variables.iter().enumerate().map(|(at, variable)| {
+            let field = &self.variables[at].field;
+            let index = number(at);
+            let low = integer(variable.ty.low());
+            let value = self.value(at, &quote!(values[#index] as i64 + #low));
+            quote!(#field: #value,)
+        });
+        each.collect()
+    }
+
+    /// The array of the positions of the values of `self`.
+    pub fn lowered_fields(&self) -> TokenStream {
+        let fields = self.variables.iter().map(|variable| &variable.field);
+        let lows = self.model.variables.iter().map(|variable| integer(variable.ty.low()));
+        quote!([#(self.#fields as i64 - #lows),*])
+    }
+}

@@ -1,0 +1,213 @@
+//! Conditions and assignments as Rust.
+//!
+//! The code reads variables from `old`, and counts from `new` right after the taking. The fields
+//! are public, so it must not wrap or panic even where they are out of their ranges.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
+
+use super::names::Names;
+use crate::checked::{Assignment, Effect, Expr, Node, Operator, Relation, Rule, Sort, Term, Type};
+
+pub(super) fn integer(value: i64) -> TokenStream {
+    let sign = (value < 0).then(|| quote!(-));
+    let magnitude = Literal::u64_unsuffixed(value.unsigned_abs());
+    quote!(#sign #magnitude)
+}
+
+fn symbol(relation: Relation) -> TokenStream {
+    match relation {
+        Relation::Equal => quote!(==),
+        Relation::Unequal => quote!(!=),
+        Relation::Less => quote!(<),
+        Relation::AtMost => quote!(<=),
+        Relation::Greater => quote!(>),
+        Relation::AtLeast => quote!(>=),
+    }
+}
+
+impl Names<'_> {
+    /// The value of `variable` that has the number `value`, which is an integer.
+    pub fn value(&self, variable: usize, value: &TokenStream) -> TokenStream {
+        let ty = &self.variables[variable].ty;
+        match self.model.variables[variable].ty {
+            Type::Bool => quote!((#value) != 0),
+            Type::Values(_) => quote!(<#ty as __rt::Named>::VALUES[(#value) as usize]),
+            Type::Range { .. } | Type::Nat | Type::Parameter => quote!((#value) as #ty),
+        }
+    }
+
+    pub fn literal(&self, variable: usize, value: i64) -> TokenStream {
+        let own = &self.variables[variable];
+        match self.model.variables[variable].ty {
+            Type::Bool => (value != 0).to_token_stream(),
+            Type::Values(_) => {
+                let ty = &own.ty;
+                let variant = &own.variants[value as usize];
+                quote!(#ty::#variant)
+            }
+            Type::Range { .. } | Type::Nat | Type::Parameter => integer(value),
+        }
+    }
+
+    /// As an `i64`.
+    fn term(&self, Term { variable, is_negated, offset }: Term) -> TokenStream {
+        let constant = Literal::i64_suffixed(offset);
+        match variable.map(|variable| &self.variables[variable].field) {
+            None => quote!(#constant),
+            Some(field) if is_negated => quote!((#constant - old.#field as i64)),
+            Some(field) if offset == 0 => quote!((old.#field as i64)),
+            Some(field) => quote!((old.#field as i64 + #constant)),
+        }
+    }
+
+    /// As an `i128`.
+    fn number(&self, expr: &Expr) -> TokenStream {
+        match &expr.node {
+            &Node::Constant(value) => {
+                let value = Literal::i128_suffixed(value.into());
+                quote!((#value))
+            }
+            &Node::Variable(variable) => {
+                let field = &self.variables[variable].field;
+                quote!((old.#field as i128))
+            }
+            Node::Count(among) => {
+                let among = among.iter().map(|&at| &self.locations[at]);
+                quote!((0i128 #(+ new.__counts[#among] as i128)*))
+            }
+            Node::Negate(inner) => {
+                let inner = self.number(inner);
+                quote!((-#inner))
+            }
+            Node::Sum(terms) => {
+                let terms = terms.iter().map(|term| self.number(term));
+                quote!((#(#terms)+*))
+            }
+            Node::Binary(left, operator, right) => {
+                let function = match operator {
+                    Operator::Times => quote!(product),
+                    Operator::Divide => quote!(quotient),
+                    Operator::Remainder => quote!(remainder),
+                };
+                let left = self.number(left);
+                let right = self.number(right);
+                quote!(__rt::#function(#left, #right))
+            }
+            _ => {
+                let condition = self.condition(expr);
+                quote!((#condition as i128))
+            }
+        }
+    }
+
+    /// As a `bool`.
+    pub fn condition(&self, condition: &Expr) -> TokenStream {
+        let each =
+            |parts: &[Expr]| parts.iter().map(|part| self.condition(part)).collect::<Vec<_>>();
+        match &condition.node {
+            Node::All(parts) if parts.is_empty() => quote!(true),
+            Node::All(parts) => {
+                let parts = each(parts);
+                quote!((#(#parts)&&*))
+            }
+            Node::Any(parts) => {
+                let parts = each(parts);
+                quote!((#(#parts)||*))
+            }
+            Node::Not(inner) => {
+                let inner = self.condition(inner);
+                quote!(!#inner)
+            }
+            Node::Some(among) => {
+                let among = among.iter().map(|&at| &self.locations[at]);
+                quote!(new.__counts.some(&[#(#among),*]))
+            }
+            Node::Compare(left, relation, right) => self.comparison(left, *relation, right),
+            // The resolver keeps these out of rules.
+            Node::Enabled(_) | Node::Stuck => quote!(false),
+            _ => self.comparison(condition, Relation::Equal, &Expr::number(1)),
+        }
+    }
+
+    fn comparison(&self, left: &Expr, relation: Relation, right: &Expr) -> TokenStream {
+        let [left, right] = match left.term().zip(right.term()) {
+            Some((left, right)) => [self.term(left), self.term(right)],
+            None => [self.number(left), self.number(right)],
+        };
+        let symbol = symbol(relation);
+        quote!((#left #symbol #right))
+    }
+
+    /// The statements that test the condition of `rule`, and then give `outcome` of its effect.
+    pub fn branches(&self, rule: &Rule, outcome: impl Fn(&Effect) -> TokenStream) -> TokenStream {
+        let guard = match &rule.otherwise {
+            Some(otherwise) => {
+                let condition = self.condition(&rule.condition);
+                let otherwise = outcome(otherwise);
+                Some(quote!(if !#condition { #otherwise return Ok(new); }))
+            }
+            None => self.guard(rule),
+        };
+        let then = outcome(&rule.effect);
+        quote!(#guard #then Ok(new))
+    }
+
+    /// The statement that refuses the step unless the condition of `rule` is true.
+    pub fn guard(&self, rule: &Rule) -> Option<TokenStream> {
+        let condition = self.condition(&rule.condition);
+        let text = &rule.condition_text;
+        (!rule.condition.is_absent())
+            .then(|| quote!(if !#condition { return Err(StepError::Condition(#text)); }))
+    }
+
+    /// The statements of `effect`: `moves`, which change the counts, and its assignments.
+    pub fn with_assignments(&self, effect: &Effect, moves: &TokenStream) -> TokenStream {
+        // One that reads a count must come before the moves, and so must one that can refuse the
+        // step, which then is disabled and no overflow.
+        let is_early = |assignment: &&Assignment| {
+            assignment.may_escape
+                || assignment.value.find(&|part| matches!(part.node, Node::Count(_))).is_some()
+        };
+        let (early, late): (Vec<_>, Vec<_>) = effect.assignments.iter().partition(is_early);
+
+        let checks = early.iter().filter(|own| own.may_escape).map(|own| self.stays_in_range(own));
+        let early = early.iter().map(|assignment| self.assignment(assignment));
+        let late = late.iter().map(|assignment| self.assignment(assignment));
+        quote!(#(#checks)* #(#early)* #moves #(#late)*)
+    }
+
+    fn stays_in_range(&self, assignment: &Assignment) -> TokenStream {
+        let escapes = self.condition(&self.model.escapes(assignment));
+        let ty = &self.model.variables[assignment.variable].ty;
+        let name = self.model.variable(assignment.variable);
+        let text = match ty.high() {
+            Some(high) => format!("{name} stays in {}..={high}", ty.low()),
+            None => format!("{name} stays at least 0"),
+        };
+        quote!(if #escapes { return Err(StepError::Condition(#text)); })
+    }
+
+    fn assignment(&self, Assignment { variable, value, .. }: &Assignment) -> TokenStream {
+        let ty = &self.model.variables[*variable].ty;
+        let high = ty.high().unwrap_or(wsts_runtime::internal::MAX_COUNT.into());
+        let [low, high] = [ty.low(), high].map(integer);
+        let value = match (value.term(), value.sort) {
+            (Some(Term { variable: None, offset, .. }), _) if ty.is_finite() => {
+                self.literal(*variable, offset)
+            }
+            (Some(term), Sort::Number) => {
+                let term = self.term(term);
+                quote!(__rt::assign(#term, #low, #high)?)
+            }
+            (Some(term), _) => self.value(*variable, &self.term(term)),
+            (None, Sort::Bool) => self.condition(value),
+            (None, _) => {
+                let number = self.number(value);
+                quote!(__rt::assign(#number.clamp(i64::MIN as i128, i64::MAX as i128) as i64, #low, #high)?)
+            }
+        };
+        let field = &self.variables[*variable].field;
+        quote!(new.#field = #value;)
+    }
+}

@@ -1,0 +1,244 @@
+//! The identifiers, doc comments and enums that the names of a model become.
+
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use super::Context;
+use crate::checked::{Declaration, Meta, Model, Name, Type};
+use crate::diagnostic::Span;
+use crate::names::{self, Unique};
+use crate::syntax::Attribute;
+
+/// The types that a generated module has or uses. An enum of values takes none of these names.
+const TAKEN: &str = "Location Message Config Step VecDeque Index IndexMut Clone Copy Default Eq Err From \
+    IntoIterator Iterator None Ok Option Ord PartialEq PartialOrd Result Some Vec Age Overflow StepError Self tests";
+
+pub(super) struct Names<'a> {
+    pub model: &'a Model,
+    context: &'a Context<'a>,
+    pub name: Ident,
+    pub module: Ident,
+    /// The runtime, as seen from outside the module.
+    pub rt: TokenStream,
+    /// The path of each location.
+    pub locations: Vec<TokenStream>,
+    pub variables: Vec<VariableNames>,
+}
+
+pub(super) struct VariableNames {
+    pub field: Ident,
+    pub ty: Ident,
+    /// Of its named values.
+    pub variants: Vec<Ident>,
+}
+
+/// An identifier that stands at `span`, and comes from the macro.
+fn ident(context: &Context<'_>, text: &str, span: Span) -> Ident {
+    let span = proc_macro2::Span::call_site().located_at((context.span)(span));
+    if names::is_keyword(text) { Ident::new_raw(text, span) } else { Ident::new(text, span) }
+}
+
+/// The tokens of `source`, all at `span`.
+pub(crate) fn tokens_at(source: &str, span: proc_macro2::Span) -> TokenStream {
+    fn moved(stream: TokenStream, span: proc_macro2::Span) -> TokenStream {
+        let each = |mut tree: TokenTree| {
+            if let TokenTree::Group(group) = &tree {
+                tree = Group::new(group.delimiter(), moved(group.stream(), span)).into();
+            }
+            tree.set_span(span);
+            tree
+        };
+        stream.into_iter().map(each).collect()
+    }
+    moved(source.parse().unwrap_or_default(), span)
+}
+
+/// The smallest type of integers that has both ends.
+fn integer_type(low: i64, high: i64) -> Ident {
+    let fits = |&bits: &u32| {
+        if low < 0 { -low <= 1 << (bits - 1) && high < 1 << (bits - 1) } else { high < 1 << bits }
+    };
+    let bits = [8, 16, 32].into_iter().find(fits).unwrap_or(64);
+    format_ident!("{}{bits}", if low < 0 { "i" } else { "u" })
+}
+
+impl<'a> Names<'a> {
+    pub fn new(model: &'a Model, context: &'a Context<'a>) -> Self {
+        let own = &model.declaration.name;
+        let root = &context.root;
+        let mut names = Self {
+            model,
+            context,
+            name: ident(context, &own.text, own.span),
+            module: ident(context, &names::module(&own.text), own.span),
+            rt: quote!(#root::__private),
+            locations: Vec::new(),
+            variables: Vec::new(),
+        };
+        names.locations = names.location_paths();
+        names.variables = names.variable_names();
+        names
+    }
+
+    fn location_paths(&self) -> Vec<TokenStream> {
+        let model = self.model;
+        if model.processes.is_empty() {
+            let variants = self.variants(&model.locations);
+            return variants.iter().map(|variant| quote!(Location::#variant)).collect();
+        }
+        let mut paths = Vec::new();
+        for process in &model.processes {
+            let module = self.ident(&process.declaration.name);
+            let variants = self.variants(&model.locations[process.locations.clone()]);
+            paths.extend(variants.iter().map(|variant| quote!(#module::Location::#variant)));
+        }
+        paths
+    }
+
+    fn variable_names(&self) -> Vec<VariableNames> {
+        let mut unique = Unique::default();
+        let each = self.model.variables.iter().map(|variable| {
+            let name = &variable.declaration.name;
+            let mut variants = Vec::new();
+            let ty = match &variable.ty {
+                Type::Bool => format_ident!("bool"),
+                Type::Nat | Type::Parameter => format_ident!("u32"),
+                &Type::Range { low, high } => integer_type(low, high),
+                Type::Values(values) => {
+                    variants = self.variants(values);
+                    let camel = names::camel(&name.text);
+                    let is_taken = TAKEN.split(' ').any(|taken| taken == camel);
+                    let wish = if is_taken { camel + "Value" } else { camel };
+                    self.renamed(&unique.claim(wish), name.span)
+                }
+            };
+            VariableNames { field: self.ident(name), ty, variants }
+        });
+        each.collect()
+    }
+
+    pub fn ident(&self, name: &Name) -> Ident {
+        self.renamed(&name.text, name.span)
+    }
+
+    pub fn renamed(&self, text: &str, span: Span) -> Ident {
+        ident(self.context, text, span)
+    }
+
+    pub fn variants(&self, declarations: &[Declaration]) -> Vec<Ident> {
+        let texts = declarations.iter().map(|declaration| declaration.name.text.as_str());
+        let variants = names::variants(texts).into_iter().zip(declarations);
+        variants
+            .map(|(variant, declaration)| self.renamed(&variant, declaration.name.span))
+            .collect()
+    }
+
+    /// `Some(location)`, or `None` for a process that is gone.
+    pub fn destination(&self, to: Option<usize>) -> TokenStream {
+        to.map(|to| &self.locations[to]).map_or(quote!(None), |to| quote!(Some(#to)))
+    }
+
+    pub fn attribute(&self, attribute: &Attribute) -> TokenStream {
+        let inside = tokens_at(&attribute.source, (self.context.span)(attribute.span));
+        quote!(#[#inside])
+    }
+
+    /// The user's doc comments and `#[doc]` attributes, in their order, and whether any has text.
+    fn own_docs(&self, meta: &Meta) -> (TokenStream, bool) {
+        let mut docs = TokenStream::new();
+        let mut lines = meta.docs.iter().map(|line| quote!(#[doc = #line]));
+        let mut written = 0;
+        for attribute in &meta.doc_attributes {
+            docs.extend(lines.by_ref().take(attribute.after_lines.saturating_sub(written)));
+            written = written.max(attribute.after_lines);
+            docs.extend(self.attribute(attribute));
+        }
+        docs.extend(lines);
+        (docs, !meta.docs.is_empty() || meta.doc_attributes.iter().any(is_text))
+    }
+
+    /// The attributes such as `#[doc(hidden)]`, which have no text.
+    pub fn doc_options(&self, meta: &Meta) -> TokenStream {
+        let options = meta.doc_attributes.iter().filter(|attribute| !is_text(attribute));
+        options.map(|attribute| self.attribute(attribute)).collect()
+    }
+
+    /// The user's comment, or `default` where there is none.
+    pub fn docs(&self, meta: &Meta, default: &str) -> TokenStream {
+        let (own, has_text) = self.own_docs(meta);
+        let default = format!(" {default}");
+        if has_text { own } else { quote!(#own #[doc = #default]) }
+    }
+
+    /// The user's comment, and `text` after it as code.
+    pub fn docs_with(&self, meta: &Meta, text: &str) -> TokenStream {
+        let (own, has_text) = self.own_docs(meta);
+        let gap = has_text.then(|| quote!(#[doc = ""]));
+        let text = format!(" `{text}`");
+        quote!(#own #gap #[doc = #text])
+    }
+
+    /// `#[serde(…)]`, if that feature is on.
+    pub fn serde(&self, arguments: TokenStream) -> Option<TokenStream> {
+        self.context.serde.then(|| quote!(#[serde(#arguments)]))
+    }
+
+    /// The derives that every generated type has.
+    pub fn derives(&self) -> TokenStream {
+        let path = self.serde(quote!(crate = "__rt::serde"));
+        let serde = path
+            .map(|path| quote!(#[derive(__rt::serde::Serialize, __rt::serde::Deserialize)] #path));
+        quote!(#[derive(Clone, PartialEq, Eq, Hash)] #serde)
+    }
+
+    /// An enum with a variant for each of `declarations`, which are each a `what`.
+    pub fn enumeration(
+        &self,
+        name: &TokenStream,
+        what: &str,
+        declarations: &[Declaration],
+    ) -> TokenStream {
+        let variants = self.variants(declarations);
+        let texts = declarations.iter().map(|declaration| &declaration.name.text);
+        let attributes = declarations.iter().map(|declaration| {
+            let text = &declaration.name.text;
+            let docs = self.docs(&declaration.meta, &format!("The {what} `{text}`."));
+            let rename = self.serde(quote!(rename = #text));
+            quote!(#docs #rename)
+        });
+        let derives = self.derives();
+        let doc = format!(" A {what}.");
+        quote! {
+            #[doc = #doc]
+            #derives
+            #[derive(Copy, Debug, PartialOrd, Ord)]
+            pub enum #name { #(#attributes #variants,)* }
+
+            impl #name {
+                #[doc = " All of them, in the order of their declaration."]
+                #[must_use]
+                pub const fn all() -> &'static [Self] {
+                    <Self as __rt::Named>::VALUES
+                }
+            }
+
+            __rt::named!(#name { #(#variants = #texts),* });
+        }
+    }
+
+    /// The enums of the shared variables.
+    pub fn value_enums(&self) -> TokenStream {
+        let each =
+            self.model.variables.iter().zip(&self.variables).filter_map(|(variable, own)| {
+                let Type::Values(values) = &variable.ty else { return None };
+                let ty = &own.ty;
+                Some(self.enumeration(&quote!(#ty), "value", values))
+            });
+        each.collect()
+    }
+}
+
+/// Whether it is `doc = …`, and not `doc(…)`.
+fn is_text(attribute: &Attribute) -> bool {
+    attribute.source.starts_with("doc =")
+}
