@@ -91,6 +91,9 @@ pub struct Reading {
     /// Only the property of this name
     #[arg(long, value_name = "NAME")]
     pub property: Option<String>,
+    /// An option for `#[cfg]` inside a model, as `test` or 'feature="x"'. All others are then off
+    #[arg(long, value_name = "OPTION")]
+    pub cfg: Vec<String>,
 }
 
 #[derive(Args)]
@@ -226,6 +229,9 @@ pub struct Expand {
     /// The format, where the extension does not tell
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
+    /// An option for `#[cfg]` inside a model, as `test` or 'feature="x"'. All others are then off
+    #[arg(long, value_name = "OPTION")]
+    pub cfg: Vec<String>,
     #[command(flatten)]
     pub resources: Resources,
 }

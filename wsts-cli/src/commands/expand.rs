@@ -7,7 +7,7 @@ use crate::input::{Input, Request};
 use crate::limits::Supervisor;
 use crate::output::{Failure, clean, print};
 
-pub fn run(Expand { file, format, resources }: &Expand) -> Result<Status, Failure> {
+pub fn run(Expand { file, format, cfg, resources }: &Expand) -> Result<Status, Failure> {
     let supervisor = Supervisor::new(resources)?;
     let input = Input::open(file, *format, &supervisor)?;
     if !input.is_native() {
@@ -15,7 +15,8 @@ pub fn run(Expand { file, format, resources }: &Expand) -> Result<Status, Failur
         return Err(Failure::of(file, cause));
     }
     let task = Task { supervisor, input: input.clone() };
-    let code = task.run("expanded", move |_| input.expansion(&Request::default()))??;
+    let request = Request { cfg: cfg.clone(), ..Request::default() };
+    let code = task.run("expanded", move |allowance| input.expansion(&request, allowance))??;
     if code.is_empty() {
         return Err(Failure::of(file, "there is no model in this file"));
     }

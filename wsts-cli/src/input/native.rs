@@ -64,10 +64,12 @@ impl Input {
         allowance: &Allowance,
         loaded: &mut Loaded,
     ) -> Result<Vec<Self>, Failure> {
-        let source = self.source(request)?;
+        let source = self.source(request, allowance)?;
         if request.wants_warnings && request.flag().is_none() {
-            let _ = allowance.time;
-            for Message { range, text, lint } in source.warnings().into_iter().take(MAX_WARNINGS) {
+            // Warnings must leave time for the verdicts.
+            let left = allowance.time.saturating_sub(self.arrived.elapsed());
+            let warnings = source.warnings_within(&allowance.limits.clone().time(left / 4));
+            for Message { range, text, lint } in warnings.into_iter().take(MAX_WARNINGS) {
                 self.origin().warn(range, &format!("{text} [{}]", lint.unwrap_or_default()));
             }
         }
@@ -79,16 +81,25 @@ impl Input {
     }
 
     /// The generated Rust of the models in this file.
-    pub fn expansion(&self, request: &Request) -> Result<String, Failure> {
-        let source = self.source(request)?;
+    pub fn expansion(&self, request: &Request, allowance: &Allowance) -> Result<String, Failure> {
+        let source = self.source(request, allowance)?;
         Failure::all(self.unread(&source, None)).map(Failure::report);
         Ok(source.expansion())
     }
 
-    fn source(&self, request: &Request) -> Result<Source, Failure> {
+    fn source(&self, request: &Request, allowance: &Allowance) -> Result<Source, Failure> {
         let form = if self.format == Format::Rs { Form::Rust } else { Form::Models };
         let flag = request.flag();
-        let source = Source::new(&self.text, form, flag.map(|flag| flag.replacement));
+        let how = wsts_compiler::Request {
+            form,
+            replacement: flag.map(|flag| flag.replacement),
+            cfg: (!request.cfg.is_empty()).then_some(&request.cfg),
+            limits: allowance.limits.clone(),
+        };
+        let source = Source::read(&self.text, &how);
+        if let Some(reason) = source.stopped() {
+            return Err(Failure::stopped(&self.path, "read", &allowance.cause(reason)));
+        }
         let draw = |Message { range, text, .. }| {
             // The offsets of a flag go on from those of the file.
             match flag.zip(range.start.checked_sub(self.text.len() + 1)) {

@@ -19,6 +19,8 @@ pub struct Request {
     pub property: Option<String>,
     /// Counts that replace each model's `init`.
     pub from: Option<String>,
+    /// The options that are set for `#[cfg]`. If there is none, they are not known.
+    pub cfg: Vec<String>,
     /// Whether a net from another format must have a target.
     pub needs_target: bool,
     /// Whether to search for what is suspicious in a model of the language.
@@ -34,6 +36,7 @@ impl Request {
             question: Question::of_flags(reading)?,
             model: reading.model.clone(),
             property: reading.property.clone(),
+            cfg: reading.cfg.clone(),
             ..Self::default()
         })
     }

@@ -83,3 +83,11 @@ fn an_included_file_is_found_as_a_build_finds_it() {
         .is(2, &["lib.rs:1:22", "no file `no.wsts`"]);
     beside_true("include!(env!(\"MADE\"));", &[]).is(0, &["not read"]);
 }
+
+#[test]
+fn cfg_chooses_the_rules() {
+    let code = "petri_net! { net N { places A; #[cfg(feature = \"x\")] {} -> { A }; init {}; test never { A }; } }";
+    check("lib.rs", code, &[]).is(2, &["--cfg"]);
+    check("lib.rs", code, &["--cfg", "test"]).is(0, &["holds"]);
+    check("lib.rs", code, &["--cfg", "test", "--cfg", "feature=\"x\""]).is(1, &["violated"]);
+}
