@@ -21,6 +21,8 @@ mod search;
 mod sort;
 mod store;
 mod system;
+#[doc(hidden)]
+pub mod template;
 mod verdict;
 mod wire;
 
@@ -63,5 +65,6 @@ pub mod internal {
     pub use crate::random::Random;
     pub use crate::search::pre::minimal;
     pub use crate::search::{Search, Survey};
+    pub use crate::template::{self, Template};
     pub use crate::wire::Wire;
 }

@@ -5,6 +5,7 @@
 
 mod linear;
 mod models;
+mod template;
 
 use std::fmt::Write;
 
