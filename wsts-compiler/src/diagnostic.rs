@@ -141,11 +141,20 @@ impl Diagnostics {
             self.errors += 1;
             return Err(Reported);
         }
-        self.meter.spend(work).and_then(|()| self.meter.hold(bytes)).map_err(|stop| {
-            let reason = self.stopped.insert(stop.into());
-            let message = format!("the model was not read to its end: {reason}");
-            self.error(span, message)
-        })
+        let spent = self.meter.spend(work).and_then(|()| self.meter.hold(bytes));
+        spent.map_err(|stop| self.stop(span, stop.into()))
+    }
+
+    /// For work outside the compiler. A limit that runs out there is for [`stop`](Self::stop).
+    pub fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    /// Reports that a limit ran out at `span`.
+    pub fn stop(&mut self, span: Span, reason: Reason) -> Reported {
+        let message = format!("the model was not read to its end: {reason}");
+        self.stopped = Some(reason);
+        self.error(span, message)
     }
 }
 

@@ -111,7 +111,9 @@ impl Expr {
         };
         match &self.node {
             &Node::Constant(value) => Bounds::exactly(value),
-            &Node::Variable(variable) => domain(Quantity::Variable(variable)),
+            &Node::Variable(variable) | &Node::Arbitrary(variable) => {
+                domain(Quantity::Variable(variable))
+            }
             Node::Not(inner) => inner.bounds(domain).not(),
             Node::All(parts) => connect(parts, 0, domain),
             Node::Any(parts) => connect(parts, 1, domain),
@@ -127,7 +129,8 @@ impl Expr {
             }
             Node::Count(among) => count(among),
             Node::Some(among) => count(among).compare(Relation::AtLeast, Bounds::exactly(1)),
-            Node::Enabled(_) | Node::Stuck => Bounds::EITHER,
+            Node::CountIf(group) => Bounds { low: 0, ..count(&group.locations()) },
+            Node::Enabled(_) | Node::Stuck | Node::Escapes { .. } => Bounds::EITHER,
         }
     }
 }

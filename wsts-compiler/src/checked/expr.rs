@@ -25,8 +25,9 @@ pub(crate) enum Sort {
 #[derive(Clone, Debug)]
 pub(crate) enum Node {
     Constant(i64),
-    /// A shared variable or a parameter.
     Variable(usize),
+    /// `any`: each value of this variable. It is only ever the whole of an assigned value.
+    Arbitrary(usize),
     Not(Box<Expr>),
     All(Vec<Expr>),
     Any(Vec<Expr>),
@@ -36,12 +37,58 @@ pub(crate) enum Node {
     Binary(Box<Expr>, Operator, Box<Expr>),
     /// The processes in these distinct locations.
     Count(Vec<usize>),
+    /// The processes of a group that has conditions. These are no children of it.
+    CountIf(Group),
     /// One of these distinct locations is occupied.
     Some(Vec<usize>),
     /// One of these rules can be taken.
     Enabled(Vec<usize>),
     /// No rule can be taken but those that are optional.
     Stuck,
+    /// A step is wanted that would take a `nat`, or a finite value, out of its range.
+    Escapes {
+        is_finite: bool,
+    },
+}
+
+/// The processes that match one of the members.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Group {
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub among: Vec<usize>,
+    /// On finite values. The locals of the process that it looks at are `Holder::Seen`.
+    pub condition: Expr,
+}
+
+impl Group {
+    /// All that are in these locations.
+    pub fn plain(among: Vec<usize>) -> Self {
+        Self { members: vec![Member { among, condition: Expr::default() }] }
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.members.iter().any(|member| !member.condition.is_absent())
+    }
+
+    /// Its distinct locations, in the order of the text.
+    pub fn locations(&self) -> Vec<usize> {
+        let mut seen = std::collections::BTreeSet::new();
+        let all = self.members.iter().flat_map(|member| member.among.iter().copied());
+        all.filter(|&location| seen.insert(location)).collect()
+    }
+
+    /// How many processes are in it.
+    pub fn count(self) -> Expr {
+        if self.has_conditions() {
+            Expr::made(Node::CountIf(self), Sort::Number)
+        } else {
+            Expr::count(self.locations())
+        }
+    }
 }
 
 /// Something that a configuration gives a number.
@@ -189,6 +236,10 @@ impl Expr {
     pub fn size(&self) -> usize {
         match &self.node {
             Node::Count(list) | Node::Some(list) | Node::Enabled(list) => 1 + list.len(),
+            Node::CountIf(group) => {
+                let size = |member: &Member| member.among.len() + member.condition.size();
+                1 + group.members.iter().map(size).sum::<usize>()
+            }
             _ => 1 + self.children().map(Self::size).sum::<usize>(),
         }
     }
@@ -197,7 +248,8 @@ impl Expr {
     pub fn counter(&self, model: &Model) -> Option<&Self> {
         self.find(&|part| match part.node {
             Node::Variable(variable) => !model.variables[variable].ty.is_finite(),
-            Node::Count(_) | Node::Some(_) | Node::Enabled(_) | Node::Stuck => true,
+            Node::Count(_) | Node::CountIf(_) | Node::Some(_) => true,
+            Node::Enabled(_) | Node::Stuck | Node::Escapes { .. } => true,
             _ => false,
         })
     }

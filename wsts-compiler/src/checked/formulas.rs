@@ -1,6 +1,11 @@
 //! Starts, targets and the enabling of rules, each as one condition on a whole configuration.
+//!
+//! With data, whether a rule is enabled depends on the process, and only the unfolded system says.
 
-use super::{Action, Assignment, Branch, Expr, Model, Node, Pattern, Relation, Rule, Start, Taken};
+use super::{
+    Action, Assignment, Branch, Expr, Group, Holder, Member, Model, Node, Pattern, Relation, Rule,
+    Start, Taken, Type,
+};
 
 /// At least `count` in these locations together.
 fn at_least(among: &[usize], count: i64) -> Expr {
@@ -10,9 +15,10 @@ fn at_least(among: &[usize], count: i64) -> Expr {
 impl Pattern {
     /// What it asks, but for its words.
     pub fn formula(&self) -> Expr {
-        let bounds = self.bounds.iter().map(|bound| {
-            Expr::count(bound.among.clone()).compare(Relation::AtLeast, bound.count.clone())
-        });
+        let bounds = self
+            .bounds
+            .iter()
+            .map(|bound| bound.group().count().compare(Relation::AtLeast, bound.count.clone()));
         Expr::all(bounds.chain([self.condition.clone()]).collect())
     }
 }
@@ -37,7 +43,13 @@ impl Model {
     /// True of the configurations of `start`, where `None` stands for all.
     pub fn start_formula(&self, start: Option<&Start>) -> Expr {
         let mut parts = vec![self.assumption.clone()];
-        let Some(start) = start else { return Expr::all(parts) };
+        let Some(start) = start else {
+            // A pointer points at one process at most.
+            let flags =
+                self.locals().filter(|(_, own)| own.holder != Holder::Own { pointer: None });
+            parts.extend(flags.map(|(own, _)| self.at_most(1, self.seen_is_not(own, 0))));
+            return Expr::all(parts);
+        };
         let mut is_empty = vec![true; self.locations.len()];
         for count in &start.counts {
             let total = || Expr::count(count.among.clone());
@@ -50,12 +62,34 @@ impl Model {
         for location in (0..self.locations.len()).filter(|&location| is_empty[location]) {
             parts.push(Expr::count(vec![location]).compare(Relation::Equal, Expr::number(0)));
         }
+        let mut deviations = Vec::new();
         for (at, variable) in self.variables.iter().enumerate() {
-            let initial = variable.initial.clone();
-            parts.extend(initial.map(|value| Expr::variable(at).compare(Relation::Equal, value)));
+            let Some(initial) = variable.initial.clone() else { continue };
+            match (variable.holder, initial.constant()) {
+                (Holder::Own { .. }, Some(value)) => deviations.push(self.seen_is_not(at, value)),
+                // A pointer is `nobody` since its local is false in all.
+                (Holder::Shared, _) if !matches!(variable.ty, Type::Pointer) => {
+                    parts.push(Expr::variable(at).compare(Relation::Equal, initial));
+                }
+                _ => {}
+            }
+        }
+        if !deviations.is_empty() {
+            parts.push(self.at_most(0, Expr::any(deviations)));
         }
         parts.push(start.condition.clone());
         Expr::all(parts)
+    }
+
+    /// In the process that a group looks at, the local `own` has another value.
+    fn seen_is_not(&self, own: usize, value: i64) -> Expr {
+        Expr::variable(own + 1).compare(Relation::Unequal, Expr::number(value))
+    }
+
+    /// At most `count` processes satisfy `condition`, wherever they are.
+    fn at_most(&self, count: i64, condition: Expr) -> Expr {
+        let member = Member { among: (0..self.locations.len()).collect(), condition };
+        Group { members: vec![member] }.count().compare(Relation::AtMost, Expr::number(count))
     }
 
     /// True where the assigned value is none of the variable's.

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use expr::{Expr, Node, Quantity, Sort, Term};
+pub(crate) use expr::{Expr, Group, Member, Node, Quantity, Sort, Term};
 pub(crate) use solve::Solution;
 use wsts_runtime::internal::timed::{self, Interval};
 
@@ -28,8 +28,13 @@ pub(crate) struct Model {
     pub kind: Kind,
     pub locations: Vec<Declaration>,
     pub messages: Vec<Declaration>,
-    /// The parameters, and then the shared variables.
+    /// By message of a protocol, the variables that hold its values.
+    pub payloads: Vec<Range<usize>>,
+    pub enumerations: Vec<Enumeration>,
+    /// The parameters, the shared variables, the locals, and the values of messages.
     pub variables: Vec<Variable>,
+    /// Whether it has locals, pointers, messages with values, or groups with conditions.
+    pub has_data: bool,
     /// What the `where` clauses say of the parameters.
     pub assumption: Expr,
     pub processes: Vec<Process>,
@@ -43,14 +48,36 @@ pub(crate) struct Model {
 }
 
 #[derive(Debug)]
+pub(crate) struct Enumeration {
+    pub declaration: Declaration,
+    pub values: Vec<Declaration>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Variable {
+    /// For a value of a message, that of the message.
     pub declaration: Declaration,
     pub ty: Type,
-    /// A constant for a finite variable, and over parameters for a `nat`. A parameter has none.
+    pub holder: Holder,
+    /// A constant for a finite variable, and over parameters for a `nat`. `None` is any value.
     pub initial: Option<Expr>,
 }
 
-#[derive(Debug)]
+/// Whose value a variable is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holder {
+    /// Everyone's. A parameter is shared too.
+    Shared,
+    /// A local of the process that takes the rule. Each `pointer` has a Boolean one of its own
+    /// name, which says that it is `self`.
+    Own { pointer: Option<usize> },
+    /// This own local, which is the variable before it, in the process that a group looks at.
+    Seen(usize),
+    /// A message's.
+    Payload,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) enum Type {
     Bool,
     /// Both ends are included.
@@ -59,6 +86,11 @@ pub(crate) enum Type {
         high: i64,
     },
     Values(Vec<Declaration>),
+    /// The `enum` of this number, with its values.
+    Named(usize, Vec<Declaration>),
+    /// It is 0 for `nobody` and 1 for some process, and is read only by comparing it with 0. To
+    /// assign it 1 is to set it to `self`.
+    Pointer,
     Nat,
     Parameter,
 }
@@ -76,9 +108,9 @@ impl Type {
     /// The number that stands for its last value, if it has one.
     pub fn high(&self) -> Option<i64> {
         match self {
-            Self::Bool => Some(1),
+            Self::Bool | Self::Pointer => Some(1),
             Self::Range { high, .. } => Some(*high),
-            Self::Values(values) => Some(values.len() as i64 - 1),
+            Self::Values(values) | Self::Named(_, values) => Some(values.len() as i64 - 1),
             Self::Nat | Self::Parameter => None,
         }
     }
@@ -92,7 +124,9 @@ impl Type {
     pub fn value_names(&self) -> Vec<String> {
         match self {
             Self::Bool => vec!["false".into(), "true".into()],
-            Self::Values(values) => values.iter().map(|value| value.name.text.clone()).collect(),
+            Self::Values(values) | Self::Named(_, values) => {
+                values.iter().map(|value| value.name.text.clone()).collect()
+            }
             _ => self.values().map(|value| value.to_string()).collect(),
         }
     }
@@ -125,6 +159,8 @@ pub(crate) struct Rule {
     /// The locations that a process may take it from. A net's transition has none.
     pub from: Vec<usize>,
     pub action: Action,
+    /// What a sender puts into the variables of its message.
+    pub payload: Vec<Assignment>,
     /// What a net's transition takes.
     pub inputs: Vec<Arc>,
     /// Its counts are of what remains after the taking.
@@ -253,6 +289,14 @@ pub(crate) struct Start {
     pub condition: Expr,
 }
 
+impl Start {
+    /// Those that are not plainly empty.
+    pub fn locations(&self) -> impl Iterator<Item = usize> {
+        let is_filled = |count: &&Count| count.high.as_ref().and_then(Expr::constant) != Some(0);
+        self.counts.iter().filter(is_filled).flat_map(|count| count.among.iter().copied())
+    }
+}
+
 /// How many processes there are in some locations together. The ends are over parameters.
 #[derive(Clone, Debug)]
 pub(crate) struct Count {
@@ -283,8 +327,20 @@ pub(crate) struct Pattern {
 #[derive(Clone, Debug)]
 pub(crate) struct Bound {
     pub among: Vec<usize>,
+    /// Who counts there, unless all do.
+    pub only: Option<Group>,
     /// Over parameters.
     pub count: Expr,
+}
+
+impl Bound {
+    pub fn plain(among: Vec<usize>, count: Expr) -> Self {
+        Self { among, only: None, count }
+    }
+
+    pub fn group(&self) -> Group {
+        self.only.clone().unwrap_or_else(|| Group::plain(self.among.clone()))
+    }
 }
 
 /// A scattered subword of a channel.
@@ -294,8 +350,8 @@ pub(crate) struct Word {
     pub messages: Vec<usize>,
 }
 
-/// A target is patterns, and a group is locations.
-pub(crate) type Claim = crate::syntax::Claim<Vec<Pattern>, Vec<usize>>;
+/// A target is patterns.
+pub(crate) type Claim = crate::syntax::Claim<Vec<Pattern>, Group>;
 
 #[derive(Debug)]
 pub(crate) struct Property {
@@ -323,6 +379,27 @@ impl Model {
 
     pub fn variable(&self, at: usize) -> &str {
         &self.variables[at].declaration.name.text
+    }
+
+    /// The [`Holder::Own`] variables, with their numbers.
+    pub fn locals(&self) -> impl Iterator<Item = (usize, &Variable)> {
+        let all = self.variables.iter().enumerate();
+        all.filter(|(_, variable)| matches!(variable.holder, Holder::Own { .. }))
+    }
+
+    /// The local that says whether `pointer` is `self`.
+    pub fn flag(&self, pointer: usize) -> Option<usize> {
+        let holder = Holder::Own { pointer: Some(pointer) };
+        self.variables.iter().position(|variable| variable.holder == holder)
+    }
+
+    /// `init`, and each `from { … }`.
+    pub fn starts(&self) -> Vec<&Start> {
+        let own = self.properties.iter().filter_map(|property| match &property.origin {
+            Origin::Own(start) => Some(start),
+            Origin::Init | Origin::Any => None,
+        });
+        self.init.iter().chain(own).collect()
     }
 
     pub fn process_of(&self, location: usize) -> usize {

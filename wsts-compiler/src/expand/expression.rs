@@ -32,8 +32,12 @@ impl Names<'_> {
         let ty = &self.variables[variable].ty;
         match self.model.variables[variable].ty {
             Type::Bool => quote!((#value) != 0),
-            Type::Values(_) => quote!(<#ty as __rt::Named>::VALUES[(#value) as usize]),
-            Type::Range { .. } | Type::Nat | Type::Parameter => quote!((#value) as #ty),
+            Type::Values(_) | Type::Named(..) => {
+                quote!(<#ty as __rt::Named>::VALUES[(#value) as usize])
+            }
+            Type::Range { .. } | Type::Pointer | Type::Nat | Type::Parameter => {
+                quote!((#value) as #ty)
+            }
         }
     }
 
@@ -41,12 +45,12 @@ impl Names<'_> {
         let own = &self.variables[variable];
         match self.model.variables[variable].ty {
             Type::Bool => (value != 0).to_token_stream(),
-            Type::Values(_) => {
+            Type::Values(_) | Type::Named(..) => {
                 let ty = &own.ty;
                 let variant = &own.variants[value as usize];
                 quote!(#ty::#variant)
             }
-            Type::Range { .. } | Type::Nat | Type::Parameter => integer(value),
+            Type::Range { .. } | Type::Pointer | Type::Nat | Type::Parameter => integer(value),
         }
     }
 

@@ -102,9 +102,9 @@ impl<'a> Names<'a> {
             let mut variants = Vec::new();
             let ty = match &variable.ty {
                 Type::Bool => format_ident!("bool"),
-                Type::Nat | Type::Parameter => format_ident!("u32"),
+                Type::Pointer | Type::Nat | Type::Parameter => format_ident!("u32"),
                 &Type::Range { low, high } => integer_type(low, high),
-                Type::Values(values) => {
+                Type::Values(values) | Type::Named(_, values) => {
                     variants = self.variants(values);
                     let camel = names::camel(&name.text);
                     let is_taken = TAKEN.split(' ').any(|taken| taken == camel);

@@ -6,7 +6,7 @@
 use wsts_runtime::Limits;
 
 use super::search::{self, Subject};
-use crate::checked::{Action, Claim, Expr, Model, Node, Origin, Pattern, Rule, Start};
+use crate::checked::{Action, Claim, Expr, Model, Node, Pattern, Rule, Start};
 use crate::diagnostic::Diagnostics;
 use crate::lower::Lowered;
 
@@ -25,11 +25,7 @@ pub(super) struct Reach {
 
 impl Reach {
     pub fn of(model: &Model, lowered: &Lowered, limits: &Limits, out: &mut Diagnostics) -> Self {
-        let own = model.properties.iter().filter_map(|property| match &property.origin {
-            Origin::Own(start) => Some(start),
-            Origin::Init | Origin::Any => None,
-        });
-        let starts: Vec<&Start> = model.init.iter().chain(own).collect();
+        let starts = model.starts();
         let mut reach = Self {
             is_unreachable: vec![!starts.is_empty(); model.locations.len()],
             is_error: error_locations(model),
@@ -45,7 +41,7 @@ impl Reach {
         let rules = (0..model.rules.len()).filter(|&at| !reach.is_dead[at]);
         let open: Vec<Subject> =
             locations.map(Subject::Location).chain(rules.map(Subject::Rule)).collect();
-        let found = search::unreached(model, lowered, &starts, open, limits, out);
+        let found = search::unreached(model, lowered, open, limits, out);
         reach.is_complete = found.is_complete;
         for subject in found.unreached {
             match subject {
@@ -73,9 +69,7 @@ impl Reach {
             inputs.chain(rule.from.iter().copied()).for_each(|location| users[location].push(at));
             pending.extend((missing[at] == 0).then_some(Subject::Rule(at)));
         }
-        let counts = starts.iter().flat_map(|start| &start.counts);
-        let filled = counts.filter(|count| count.high.as_ref().and_then(Expr::constant) != Some(0));
-        let initial = filled.flat_map(|count| count.among.iter().copied());
+        let initial = starts.iter().flat_map(|start| start.locations());
         pending.extend(
             initial.chain(model.processes.iter().map(|own| own.init)).map(Subject::Location),
         );
@@ -133,6 +127,7 @@ fn error_locations(model: &Model) -> Vec<bool> {
 fn only_occupies(pattern: &Pattern) -> Option<&[usize]> {
     match (&pattern.bounds[..], &pattern.condition.node) {
         _ if !pattern.words.is_empty() => None,
+        ([bound], _) if bound.only.is_some() => None,
         ([bound], _) if pattern.condition.is_absent() && bound.count.constant() == Some(1) => {
             Some(&bound.among)
         }

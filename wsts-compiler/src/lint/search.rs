@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 
 use wsts_runtime::counter::Builder;
-use wsts_runtime::internal::linear::{self, Formula, Goal};
+use wsts_runtime::internal::linear::{self, Formula, Goal, Linear, Var};
 use wsts_runtime::internal::{
     self, Answer, AnyModel, Classic, Compiled, Kind, Net, Property, Sum, Tuning,
 };
 use wsts_runtime::{Claim, Limits, Outcome};
 
-use crate::checked::{Action, Bound, Expr, Model, Origin, Pattern, Rule, Start, Word};
+use crate::checked::{Action, Bound, Expr, Model, Origin, Pattern, Rule, Word};
 use crate::diagnostic::Diagnostics;
 use crate::lower::{Conditions, Formulas, Lowered, channel_pattern};
 
@@ -49,7 +49,6 @@ type Ask<'a> = &'a dyn Fn(usize, &[Subject], &Limits) -> (Reply, u64);
 pub(super) fn unreached(
     model: &Model,
     lowered: &Lowered,
-    starts: &[&Start],
     open: Vec<Subject>,
     limits: &Limits,
     out: &mut Diagnostics,
@@ -65,9 +64,7 @@ pub(super) fn unreached(
     let has_linear_start =
         own.any(|(own, &is_linear)| is_linear && matches!(own.origin, Origin::Own(_)));
     let Some(classic) = lowered.classic.as_ref().filter(|_| !has_linear_start) else {
-        let found =
-            lowered.linear.as_ref().and_then(|own| search.linear(model, &own.system, starts, open));
-        return found.unwrap_or_default();
+        return search.linear(model, lowered, open).unwrap_or_default();
     };
     let classic_only = lowered.is_linear.iter().map(|is_linear| !is_linear);
     let properties =
@@ -132,25 +129,38 @@ impl Search<'_> {
         self.run(starts.len(), open, &ask)
     }
 
-    fn linear(
-        &mut self,
-        model: &Model,
-        system: &linear::System,
-        starts: &[&Start],
-        open: Vec<Subject>,
-    ) -> Option<Found> {
+    fn linear(&mut self, model: &Model, lowered: &Lowered, open: Vec<Subject>) -> Option<Found> {
+        let compiled = lowered.linear.as_ref()?;
+        let system = &*compiled.system;
+        self.size += system.transitions().len() as u64;
+        if 16 * self.size > BUDGET {
+            return None;
+        }
         let mut budget = Diagnostics::within(&Limits::none().work(BUDGET));
-        let mut formulas = Formulas::new(model, &mut budget);
-        let starts =
-            starts.iter().map(|start| formulas.formula(&model.start_formula(Some(start))).ok());
-        let starts: Vec<Formula> = starts.collect::<Option<_>>()?;
+        let mut starts: Vec<Formula> = compiled.init.iter().cloned().collect();
+        let mut linear = compiled.properties.iter();
+        for (property, &is_linear) in model.properties.iter().zip(&lowered.is_linear) {
+            let known = if is_linear { linear.next().map(|own| own.start.clone()) } else { None };
+            if let Origin::Own(start) = &property.origin {
+                // A model that also has a net has no locals, so it needs no unfolding.
+                let mut formulas = Formulas::new(model, &mut budget);
+                starts.push(
+                    known.or_else(|| formulas.formula(&model.start_formula(Some(start))).ok())?,
+                );
+            }
+        }
         let mut targets = BTreeMap::new();
         for &subject in &open {
-            let condition = match subject {
-                Subject::Location(at) => at_least(vec![at], 1).formula(),
-                Subject::Rule(at) => model.is_enabled(&model.rules[at]),
+            let target = match subject {
+                Subject::Location(at) => {
+                    let all = (0..).map(Var).zip(&lowered.processes);
+                    let there = all.filter(|(_, process)| process.location as usize == at);
+                    let total = Linear::sum(there.map(|(counter, _)| counter));
+                    Formula::at_least(&total, &1.into())
+                }
+                Subject::Rule(at) => lowered.listeners.enabled(system, at as u32),
             };
-            targets.insert(subject, formulas.formula(&condition).ok()?);
+            targets.insert(subject, target.ok()?);
         }
         let ask = |start: usize, subjects: &[Subject], limits: &Limits| {
             let union = Formula::any(subjects.iter().map(|subject| targets[subject].clone()));
@@ -259,9 +269,8 @@ pub(super) fn causeless(
         let cause = match &property.claim.goal {
             Goal::LeadsTo { from, .. } => from.clone(),
             Goal::Each { from, .. } => Formula::any(from.iter().map(|member| {
-                let is_empty = Formula::atom(
-                    linear::Linear::from(member.counter).times(-1).unwrap_or_default(),
-                );
+                let is_empty =
+                    Formula::atom(Linear::from(member.counter).times(-1).unwrap_or_default());
                 Formula::all([is_empty.negated(), member.when.clone()])
             })),
             _ => continue,
@@ -277,7 +286,7 @@ pub(super) fn causeless(
 }
 
 fn at_least(among: Vec<usize>, count: u32) -> Pattern {
-    let bound = Bound { among, count: Expr::number(count.into()) };
+    let bound = Bound::plain(among, Expr::number(count.into()));
     Pattern { bounds: vec![bound], ..Pattern::default() }
 }
 

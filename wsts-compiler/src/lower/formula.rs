@@ -3,10 +3,12 @@
 //!
 //! What is not linear in a finite variable is taken case by case, for just that variable.
 
-use wsts_runtime::internal::linear::{Formula, Linear, Var};
+use wsts_runtime::internal::linear::{Formula, Linear, Member, Var};
+use wsts_runtime::internal::template::StepsAre;
 
 use super::Unfit;
-use crate::checked::{Assignment, Expr, Model, Node, Operator, Relation, Sort};
+use super::slots::Slots;
+use crate::checked::{Assignment, Expr, Group, Holder, Model, Node, Operator, Relation, Sort};
 use crate::diagnostic::{Diagnostics, Span};
 
 /// The most cases that one expression, or the assignments of one rule, may be split into.
@@ -72,19 +74,84 @@ pub(super) struct Outcome {
     pub guard: Vec<Formula>,
     /// For each assignment, the position of the new value.
     pub values: Vec<Linear>,
+    /// Whether one of them is a constant that is none of its variable's.
+    pub is_outside: bool,
 }
 
 /// Lowers the expressions of one model.
 pub(crate) struct Formulas<'a> {
     model: &'a Model,
-    errors: &'a mut Diagnostics,
+    pub(super) errors: &'a mut Diagnostics,
+    /// Without them, groups with conditions cannot be said, and steps are spelt out from the rules.
+    slots: Option<&'a mut Slots>,
     /// Of the expression at hand.
     cases: usize,
 }
 
 impl<'a> Formulas<'a> {
     pub fn new(model: &'a Model, errors: &'a mut Diagnostics) -> Self {
-        Self { model, errors, cases: 0 }
+        Self { model, errors, slots: None, cases: 0 }
+    }
+
+    /// For the formulas of a template.
+    pub(super) fn with(self, slots: &'a mut Slots) -> Self {
+        Self { slots: Some(slots), ..self }
+    }
+
+    /// A member for each location of `group`, whose condition may read shared variables.
+    pub(super) fn members(&mut self, group: &Group) -> Result<Vec<Member>, Unfit> {
+        self.cases = 0;
+        self.members_where(group, &mut Known::new())
+    }
+
+    fn members_where(&mut self, group: &Group, known: &mut Known) -> Result<Vec<Member>, Unfit> {
+        let mut members = Vec::new();
+        for member in &group.members {
+            let when = self.condition(&member.condition, known)?;
+            let size = when.size() * member.among.len();
+            self.errors.spend(member.condition.span, size, 64 * size)?;
+            let among = member.among.iter().filter(|_| when != Formula::FALSE);
+            members.extend(among.map(|&at| Member { counter: Var(at as u32), when: when.clone() }));
+        }
+        Ok(members)
+    }
+
+    /// Who is in `group` depends on locals alone once the shared variables that it reads are known.
+    fn count_if(
+        &mut self,
+        group: &Group,
+        span: Span,
+        known: &mut Known,
+    ) -> Result<Value, Obstacle> {
+        let is_open = |part: &Expr| {
+            matches!(part.node, Node::Variable(variable)
+                if self.model.variables[variable].holder == Holder::Shared
+                    && known.iter().all(|&(other, _)| other != variable))
+        };
+        let open = group.members.iter().find_map(|member| member.condition.find(&is_open));
+        if let Some(&Expr { node: Node::Variable(variable), .. }) = open {
+            return Err(Obstacle::Variable(variable));
+        }
+        let members = self.members_where(group, known)?;
+        match &mut self.slots {
+            _ if members.is_empty() => Value::number(0),
+            Some(slots) => Ok(Linear::from(slots.count(members)).into()),
+            None => Err(Unfit::Beyond(span).into()),
+        }
+    }
+
+    /// `condition`, if it is about steps and there are slots to say so.
+    fn about_steps(&mut self, condition: &Expr) -> Option<Formula> {
+        let questions = match &condition.node {
+            Node::Enabled(rules) => rules.iter().map(|&at| StepsAre::Enabled(at as u32)).collect(),
+            Node::Stuck => vec![StepsAre::Stuck],
+            Node::Escapes { is_finite: true } => vec![StepsAre::OutOfRange],
+            Node::Escapes { is_finite: false } => vec![StepsAre::Underflowing],
+            _ => return None,
+        };
+        let slots = self.slots.as_mut()?;
+        let is_false = |question| Linear::from(slots.steps(question)).times(-1).map(Formula::atom);
+        Some(Formula::all(questions.into_iter().flat_map(is_false)).negated())
     }
 
     pub fn var(model: &Model, variable: usize) -> Var {
@@ -99,6 +166,9 @@ impl<'a> Formulas<'a> {
     fn condition(&mut self, condition: &Expr, known: &mut Known) -> Result<Formula, Unfit> {
         let model = self.model;
         self.errors.spend(condition.span, 1, 2 * size_of::<Formula>())?;
+        if let Some(formula) = self.about_steps(condition) {
+            return Ok(formula);
+        }
         let mut each = |parts: &[Expr]| -> Result<Vec<Formula>, Unfit> {
             parts.iter().map(|part| self.condition(part, known)).collect()
         };
@@ -116,6 +186,7 @@ impl<'a> Formulas<'a> {
                 let obliged = enabled(&mut (0..model.rules.len()).filter(is_obliged));
                 Ok(Formula::any(each(&obliged)?).negated())
             }
+            Node::Escapes { .. } => Err(Unfit::Beyond(condition.span)),
             Node::Not(inner) => Ok(self.condition(inner, known)?.negated()),
             _ => match self.atom(condition, known) {
                 Ok(formula) => Ok(formula),
@@ -174,9 +245,8 @@ impl<'a> Formulas<'a> {
         if self.cases <= MAX_CASES {
             return Ok(self.errors.spend(span, 8, 0)?);
         }
-        let message = format!(
-            "this arithmetic is not linear, and its variables have more than {MAX_CASES} cases"
-        );
+        let message =
+            format!("this must be taken value by value, and has more than {MAX_CASES} cases");
         Err(self.errors.error(span, message).into())
     }
 
@@ -213,6 +283,7 @@ impl<'a> Formulas<'a> {
                 }
             },
             Node::Count(among) => Ok(total(among).into()),
+            Node::CountIf(group) => self.count_if(group, expr.span, known),
             Node::Negate(inner) => self.value(inner, known)?.negated(),
             Node::Not(inner) => Ok(self.value(inner, known)?.negated()?.numerator.plus(1)?.into()),
             Node::Sum(terms) => {
@@ -265,13 +336,23 @@ impl<'a> Formulas<'a> {
             };
             let value = &assignment.value;
             let ty = &self.model.variables[assignment.variable].ty;
+            if let Node::Arbitrary(_) = value.node {
+                for position in (0..ty.values().count() as u32).rev() {
+                    self.count_case(value.span)?;
+                    self.errors.spend(value.span, 1, 64 * (1 + outcome.values.len()))?;
+                    let mut case = outcome.clone();
+                    case.values.push(position.into());
+                    pending.push(case);
+                }
+                continue;
+            }
             let obstacle = match self.value(value, &mut outcome.known) {
                 Ok(Value { numerator, divisor: 1 }) if fits(&numerator) => {
-                    let is_outside = numerator.terms().is_empty()
+                    outcome.is_outside |= numerator.terms().is_empty()
                         && !(ty.low()..=ty.high().unwrap_or(i64::MAX))
                             .contains(&numerator.constant());
                     outcome.values.push(numerator.plus(-ty.low())?);
-                    pending.extend((!is_outside).then_some(outcome));
+                    pending.push(outcome);
                     continue;
                 }
                 Ok(_) => self.obstacle(value, &outcome.known),

@@ -1,288 +1,229 @@
 //! Protocols and nets as a linear counter system, for all that a `Net` cannot express.
+//!
+//! The rules and claims become a [`Template`], in which locals are still variables, and the runtime
+//! unfolds that.
 
-use std::collections::BTreeMap;
-
-use wsts_runtime::internal::Property;
 use wsts_runtime::internal::linear::{
-    self, Formula, Goal, Hop, Member, Move, Role, Route, System, Tokens, Transition, Var,
+    self, Formula, Goal, Linear, Move, Role, Route, System, Tokens, Var,
 };
-use wsts_runtime::{Limits, Outcome};
+use wsts_runtime::internal::template::{
+    self, LocalVariable, MAX_PROCESSES, Message, Obstacle, Slot, Template, Unfolded,
+};
+use wsts_runtime::internal::{Property, Refusal};
+use wsts_runtime::{Limits, Outcome, Reason};
 
 use super::formula::Formulas;
-use super::{MAX_PAIRS, TRANSITION_BYTES, Unfit};
+use super::slots::Slots;
+use super::{TRANSITION_BYTES, Unfit, diagram};
 use crate::checked::{
-    self, Action, Claim, Effect, Expr, Model, Pattern, Rule, Solution, Taken, Type,
+    self, Action, Branch, Claim, Expr, Holder, Model, Origin, Pattern, Rule, Solution, Type,
 };
 use crate::diagnostic::{Diagnostics, Reported};
-
-/// The most ways that the conditions of the receivers of one broadcast may turn out.
-const MAX_HEARINGS: usize = 1 << 12;
 
 /// The work for showing that nothing satisfies a condition.
 const WORK: usize = 100_000;
 
-/// How the receivers of a broadcast move, where `guard` is true.
-#[derive(Clone, Default)]
-struct Hearing {
-    guard: Formula,
-    /// An index into the system's lists of moves, unless nobody moves.
-    moves: Option<u32>,
-}
-
-struct Lowering<'a> {
-    model: &'a Model,
-    errors: &'a mut Diagnostics,
-    lowered: linear::Model,
-    /// By message.
-    hearings: BTreeMap<usize, Vec<Hearing>>,
-}
-
-fn var(location: usize) -> Var {
-    Var(location as u32)
-}
-
-fn one(location: usize) -> Tokens {
-    Tokens { counter: var(location), count: 1 }
-}
-
 fn tokens(arcs: &[checked::Arc]) -> Vec<Tokens> {
     let arcs = arcs.iter().filter(|arc| arc.count > 0);
-    arcs.map(|arc| Tokens { counter: var(arc.place), count: arc.count }).collect()
+    arcs.map(|arc| Tokens { counter: Var(arc.place as u32), count: arc.count }).collect()
 }
 
-/// The variables of `model`, without its rules.
-fn declare(model: &Model) -> linear::Model {
-    let counters = (0..).zip(&model.locations).map(|(location, declaration)| linear::Variable {
-        name: declaration.name.text.clone(),
-        role: Role::Counter { location, locals: Vec::new() },
-    });
-    let variables = model.variables.iter().map(|variable| linear::Variable {
+fn shared(variable: &checked::Variable) -> linear::Variable {
+    linear::Variable {
         name: variable.declaration.name.text.clone(),
         role: match &variable.ty {
             Type::Nat => Role::Nat,
             Type::Parameter => Role::Parameter,
             finite => Role::Finite { values: finite.value_names() },
         },
-    });
-    linear::Model { variables: counters.chain(variables).collect(), ..linear::Model::default() }
+    }
 }
 
-pub(super) fn system(model: &Model, errors: &mut Diagnostics) -> Result<System, Reported> {
-    let mut lowering =
-        Lowering { model, errors, lowered: declare(model), hearings: BTreeMap::new() };
+fn slot(model: &Model, variable: &checked::Variable) -> Slot {
+    let ty = &variable.ty;
+    match variable.holder {
+        Holder::Shared if matches!(ty, Type::Pointer) => Slot::Pointer,
+        Holder::Shared => Slot::Shared(shared(variable)),
+        Holder::Own { pointer } => {
+            let initial = variable.initial.as_ref().and_then(Expr::constant);
+            Slot::Own(LocalVariable {
+                name: variable.declaration.name.text.clone(),
+                values: match pointer {
+                    Some(_) => vec!["!self".into(), "self".into()],
+                    None => ty.value_names(),
+                },
+                initial: initial.map(|value| (value - ty.low()) as u32),
+                pointer: pointer.map(|pointer| Formulas::var(model, pointer)),
+            })
+        }
+        Holder::Seen(own) => Slot::Seen(Formulas::var(model, own)),
+        Holder::Payload => Slot::Payload(ty.values().count() as u32),
+    }
+}
+
+/// The locations where the processes of any start can be, unless they can be anything.
+fn seeds(model: &Model) -> Option<Vec<u32>> {
+    let origins = || model.properties.iter().map(|property| &property.origin);
+    if model.locals().next().is_none() || origins().any(|origin| matches!(origin, Origin::Any)) {
+        return None;
+    }
+    let starts = model.starts();
+    if starts.is_empty() {
+        return Some((0..model.locations.len() as u32).collect());
+    }
+    Some(starts.iter().flat_map(|start| start.locations()).map(|at| at as u32).collect())
+}
+
+/// `model` with just these of its `properties`.
+pub(crate) fn lower(
+    model: &Model,
+    properties: &[&checked::Property],
+    errors: &mut Diagnostics,
+) -> Result<(Template, Unfolded), Reported> {
+    let mut slots = Slots::after(model);
+    let mut formulas = Formulas::new(model, errors).with(&mut slots);
+    let mut actions = Vec::new();
     let mut result = Ok(());
     for (number, rule) in (0..).zip(&model.rules) {
-        lowering.lowered.rules.push(model.label(rule));
-        if !model.is_passive(rule)
-            && let Err(unfit) = lowering.rule(number, rule)
-        {
-            result = Err(unfit.report(rule.span, lowering.errors));
+        for branch in rule.branches() {
+            match branch_actions(model, number, rule, &branch, &mut formulas) {
+                Ok(own) => actions.extend(own),
+                Err(unfit) => result = Err(unfit.report(rule.span, formulas.errors)),
+            }
+        }
+    }
+    let init = model.init.as_ref().map(|init| formulas.formula(&model.start_formula(Some(init))));
+    let whole = model.declaration.name.span;
+    let init = init.transpose().map_err(|unfit| unfit.report(whole, formulas.errors))?;
+    let mut lowered = Vec::new();
+    for own in properties {
+        match property(model, own, &mut formulas) {
+            Ok(own) => lowered.push(own),
+            Err(unfit) => result = Err(unfit.report(own.declaration.name.span, formulas.errors)),
         }
     }
     result?;
-    System::new(lowering.lowered).map_err(|refusal| {
-        let message =
-            format!("the model cannot be lowered: {}", wsts_runtime::Reason::from(refusal));
-        errors.error(model.declaration.name.span, message)
+    let declared = model.variables.iter().map(|variable| slot(model, variable));
+    let template = Template {
+        name: model.name().into(),
+        locations: model.locations.iter().map(|location| location.name.text.clone()).collect(),
+        slots: declared.chain(slots.added).collect(),
+        rules: model.rules.iter().map(|rule| model.label(rule)).collect(),
+        actions,
+        seeds: seeds(model),
+        init,
+        properties: lowered,
+        diagram: diagram::of(model),
+    };
+    match template.unfold(errors.meter()) {
+        Ok(unfolded) => Ok((template, unfolded)),
+        Err(obstacle) => Err(report(model, obstacle, errors)),
+    }
+}
+
+fn report(model: &Model, obstacle: Obstacle, errors: &mut Diagnostics) -> Reported {
+    let name = &model.declaration.name;
+    match obstacle {
+        Obstacle::TooManyProcesses(mut locals) => {
+            locals.sort_by_key(|&(_, values)| std::cmp::Reverse(values));
+            let each = locals.iter().map(|(name, values)| format!("`{name}` ({values})"));
+            let message = format!(
+                "`{}` has more than {MAX_PROCESSES} combinations of a location and locals, since \
+                 the values of these multiply: {}\nhelp: use fewer values, or set a local back to \
+                 its initial value where it is no longer needed",
+                name.text,
+                each.collect::<Vec<_>>().join(", ")
+            );
+            errors.error(name.span, message)
+        }
+        Obstacle::TooComplex(rule) => {
+            Unfit::TOO_COMPLEX.report(model.rules[rule as usize].span, errors)
+        }
+        Obstacle::Refused(refusal @ Refusal::Stopped(_)) => errors.stop(name.span, refusal.into()),
+        Obstacle::Refused(refusal) => errors
+            .error(name.span, format!("the model cannot be lowered: {}", Reason::from(refusal))),
+    }
+}
+
+fn message(action: Action) -> Option<Message> {
+    let (Action::Send(number)
+    | Action::Receive(number)
+    | Action::Broadcast(number)
+    | Action::Hear(number)) = action
+    else {
+        return None;
+    };
+    Some(Message {
+        number: number as u32,
+        is_broadcast: matches!(action, Action::Broadcast(_) | Action::Hear(_)),
+        is_sent: matches!(action, Action::Send(_) | Action::Broadcast(_)),
     })
 }
 
-impl Lowering<'_> {
-    fn formula(&mut self, condition: &Expr) -> Result<Formula, Unfit> {
-        Formulas::new(self.model, self.errors).formula(condition)
-    }
-
-    fn rule(&mut self, number: u32, rule: &Rule) -> Result<(), Unfit> {
-        for branch in rule.branches() {
-            let effect = branch.effect;
-            let mut base = Transition {
-                rule: number,
-                may: rule.is_optional,
-                take: tokens(&rule.inputs),
-                broadcast: self.transfers(effect),
-                give: tokens(&effect.outputs),
-                ..Transition::default()
-            };
-            if let Action::Spawn(child) = rule.action {
-                base.give.push(one(child));
-            }
-            for (at, taken) in rule.takings().iter().enumerate() {
-                let hop =
-                    rule.from.get(at).map(|&from| Hop { from: var(from), to: effect.to.map(var) });
-                let guard = self.formula(&branch.condition.before(taken))?;
-                let own = Transition { guard, hops: hop.into_iter().collect(), ..base.clone() };
-                for assigned in self.with_assignments(&own, effect, taken)? {
-                    self.with_receivers(rule, &assigned)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn transfers(&mut self, effect: &Effect) -> Option<u32> {
-        let moved = |transfer: &checked::Transfer| Move {
-            from: var(transfer.from),
-            routes: vec![Route { to: transfer.to.map(one).into_iter().collect(), rule: None }],
-        };
-        self.add_moves(effect.transfers.iter().map(moved).collect())
-    }
-
-    /// Leaves out the moves that change nothing.
-    fn add_moves(&mut self, mut moves: Vec<Move>) -> Option<u32> {
-        moves
-            .retain(|moved| moved.routes.iter().any(|route| route.to != [one(moved.from.index())]));
-        moves.sort_by_key(|moved| moved.from);
-        if moves.is_empty() {
-            return None;
-        }
-        self.lowered.broadcasts.push(moves);
-        Some(self.lowered.broadcasts.len() as u32 - 1)
-    }
-
-    /// `base` once for each way that the assignments of `effect` can turn out.
-    fn with_assignments(
-        &mut self,
-        base: &Transition,
-        effect: &Effect,
-        taken: &Taken,
-    ) -> Result<Vec<Transition>, Unfit> {
+/// One action for each location of `rule`, and each way that the assignments can turn out.
+fn branch_actions(
+    model: &Model,
+    number: u32,
+    rule: &Rule,
+    branch: &Branch<'_>,
+    formulas: &mut Formulas<'_>,
+) -> Result<Vec<template::Action>, Unfit> {
+    let effect = branch.effect;
+    let written = || rule.payload.iter().chain(&effect.assignments);
+    let moved = |transfer: &checked::Transfer| {
+        let to = transfer.to.map(|to| Tokens { counter: Var(to as u32), count: 1 });
+        let route = Route { to: to.into_iter().collect(), rule: None };
+        Move { from: Var(transfer.from as u32), routes: vec![route] }
+    };
+    let base = template::Action {
+        rule: number,
+        may: rule.is_optional,
+        // Without data, the implicit properties say themselves where a value escapes.
+        may_escape: model.has_data && written().any(|assignment| assignment.may_escape),
+        to: effect.to.map(|to| to as u32),
+        spawn: if let Action::Spawn(child) = rule.action { Some(child as u32) } else { None },
+        message: message(rule.action),
+        take: tokens(&rule.inputs),
+        moves: effect.transfers.iter().map(moved).collect(),
+        give: tokens(&effect.outputs),
+        ..template::Action::default()
+    };
+    let mut actions = Vec::new();
+    for (at, taken) in rule.takings().iter().enumerate() {
+        let guard = formulas.formula(&branch.condition.before(taken))?;
         let before = |own: &checked::Assignment| checked::Assignment {
             value: own.value.before(taken),
             ..*own
         };
-        let assignments: Vec<_> = effect.assignments.iter().map(before).collect();
-        let outcomes = Formulas::new(self.model, self.errors).outcomes(&assignments, |_| true)?;
-        let each = outcomes.into_iter().map(|outcome| {
+        let assignments: Vec<_> = written().map(before).collect();
+        for outcome in formulas.outcomes(&assignments, |_| true)? {
+            if outcome.is_outside && !base.may_escape {
+                continue;
+            }
             let assigned = assignments.iter().zip(outcome.values).map(|(own, value)| {
-                linear::Assignment { variable: Formulas::var(self.model, own.variable), value }
+                linear::Assignment { variable: Formulas::var(model, own.variable), value }
             });
-            let guard = Formula::all(std::iter::once(base.guard.clone()).chain(outcome.guard));
-            Transition { guard, assignments: assigned.collect(), ..base.clone() }
-        });
-        Ok(each.collect())
-    }
-
-    /// Adds `base` once for each partner, or for each way that a broadcast is heard.
-    fn with_receivers(&mut self, rule: &Rule, base: &Transition) -> Result<(), Unfit> {
-        let model = self.model;
-        match rule.action {
-            Action::Send(message) => {
-                for (number, partner) in model.rules_that(Action::Receive(message)) {
-                    let guard = self.formula(&partner.condition)?;
-                    for &from in &partner.from {
-                        let mut both =
-                            Transition { partner_rule: Some(number as u32), ..base.clone() };
-                        both.hops.push(Hop { from: var(from), to: partner.effect.to.map(var) });
-                        self.add(rule, both, guard.clone())?;
-                    }
-                }
-            }
-            Action::Broadcast(message) => {
-                for Hearing { guard, moves } in self.hearings(message)? {
-                    self.add(rule, Transition { broadcast: moves, ..base.clone() }, guard)?;
-                }
-            }
-            _ => self.add(rule, base.clone(), Formula::TRUE)?,
+            let action = template::Action {
+                from: rule.from.get(at).map(|&from| from as u32),
+                guard: Formula::all(std::iter::once(guard.clone()).chain(outcome.guard)),
+                assignments: assigned.collect(),
+                ..base.clone()
+            };
+            let size = action.guard.size() + action.assignments.len();
+            formulas.errors.spend(rule.span, size, TRANSITION_BYTES + 64 * size)?;
+            actions.push(action);
         }
-        Ok(())
     }
-
-    fn add(
-        &mut self,
-        rule: &Rule,
-        mut transition: Transition,
-        guard: Formula,
-    ) -> Result<(), Unfit> {
-        transition.guard = Formula::all([transition.guard, guard]);
-        let size = transition.guard.size() + transition.assignments.len();
-        self.errors.spend(rule.span, size, TRANSITION_BYTES + 64 * size)?;
-        if self.lowered.transitions.len() >= self.model.rules.len() + MAX_PAIRS {
-            return Err(Unfit::TOO_COMPLEX);
-        } else if transition.guard != Formula::FALSE {
-            self.lowered.transitions.push(transition);
-        }
-        Ok(())
-    }
-
-    /// Routes have no conditions, so a broadcast is split by the truth of those of its receivers.
-    fn hearings(&mut self, message: usize) -> Result<Vec<Hearing>, Unfit> {
-        if let Some(known) = self.hearings.get(&message) {
-            return Ok(known.clone());
-        }
-        let mut hearings = Vec::new();
-        for case in self.receiver_cases(message)? {
-            let mut routes = BTreeMap::<usize, Vec<Route>>::new();
-            for number in case.open {
-                let rule = &self.model.rules[number];
-                let to: Vec<Tokens> = rule.effect.to.map(one).into_iter().collect();
-                self.errors.spend(rule.span, rule.from.len(), 64 * rule.from.len())?;
-                for &from in &rule.from {
-                    let own = routes.entry(from).or_default();
-                    if own.iter().all(|route| route.to != to) {
-                        own.push(Route { to: to.clone(), rule: Some(number as u32) });
-                    }
-                }
-            }
-            let moves = routes.into_iter().map(|(from, routes)| Move { from: var(from), routes });
-            let moves = self.add_moves(moves.collect());
-            hearings.push(Hearing { guard: self.formula(&Expr::all(case.facts))?, moves });
-        }
-        self.hearings.insert(message, hearings.clone());
-        Ok(hearings)
-    }
-
-    fn receiver_cases(&mut self, message: usize) -> Result<Vec<ReceiverCase>, Unfit> {
-        let model = self.model;
-        let mut cases = vec![ReceiverCase::default()];
-        for (number, rule) in model.rules_that(Action::Hear(message)) {
-            let mut next = Vec::new();
-            for mut case in cases {
-                let truths = [rule.condition.clone(), !rule.condition.clone()];
-                let mut is_possible = |truth: &Expr| {
-                    let mut work = WORK;
-                    let all = Expr::all(case.facts.iter().chain([truth]).cloned().collect());
-                    let is_possible = !matches!(model.solve(&all, &mut work), Solution::None);
-                    self.errors.spend(rule.span, WORK - work, 0).map(|()| is_possible)
-                };
-                let can_open = is_possible(&truths[0])?;
-                let can_close = is_possible(&truths[1])?;
-                let [open, closed] = truths;
-                if can_open && can_close {
-                    let mut other = case.clone();
-                    other.facts.push(closed);
-                    next.push(other);
-                    case.facts.push(open);
-                }
-                case.open.extend(can_open.then_some(number));
-                next.push(case);
-            }
-            if next.len() > MAX_HEARINGS {
-                return Err(Unfit::TOO_COMPLEX);
-            }
-            cases = next;
-        }
-        Ok(cases)
-    }
+    Ok(actions)
 }
 
-/// Which receiving rules exist, where all `facts` are true.
-#[derive(Clone, Default)]
-struct ReceiverCase {
-    facts: Vec<Expr>,
-    open: Vec<usize>,
-}
-
-pub(super) fn property(
+fn property(
     model: &Model,
     property: &checked::Property,
-    errors: &mut Diagnostics,
+    formulas: &mut Formulas<'_>,
 ) -> Result<Property<System>, Unfit> {
-    let mut formulas = Formulas::new(model, errors);
     let start = formulas.formula(&model.start_formula(model.start(&property.origin)))?;
     let mut target = |patterns: &[Pattern]| formulas.formula(&Expr::of_target(patterns));
-    let members = |among: &[usize]| {
-        among.iter().map(|&at| Member { counter: var(at), when: Formula::TRUE }).collect()
-    };
     let goal = match &property.claim {
         Claim::Never(patterns) | Claim::Sometimes(patterns) => Goal::Never(target(patterns)?),
         Claim::Always(patterns) => Goal::Never(target(patterns)?.negated()),
@@ -291,7 +232,9 @@ pub(super) fn property(
         Claim::Eventually(patterns) => Goal::Eventually(target(patterns)?),
         Claim::EventuallyNot(patterns) => Goal::Eventually(target(patterns)?.negated()),
         Claim::LeadsTo { from, to } => Goal::LeadsTo { from: target(from)?, to: target(to)? },
-        Claim::Each { from, to } => Goal::Each { from: members(from), to: members(to) },
+        Claim::Each { from, to } => {
+            Goal::Each { from: formulas.members(from)?, to: formulas.members(to)? }
+        }
     };
     let is_negated =
         matches!(property.claim, Claim::Sometimes(_) | Claim::Diverges | Claim::Unbounded);
@@ -309,10 +252,30 @@ pub(crate) fn is_unsatisfiable(model: &Model, condition: &Expr) -> bool {
     }
     // Intervals know nothing of how counters relate, so the engines get a system without rules.
     let limits = Limits::none().work(WORK as u64);
-    let start = Formulas::new(model, &mut Diagnostics::within(&limits)).formula(condition);
-    let (Ok(start), Ok(system)) = (start, System::new(declare(model))) else { return false };
+    let mut budget = Diagnostics::within(&limits);
+    let mut slots = Slots::after(model);
+    let mut formulas = Formulas::new(model, &mut budget);
+    if model.has_data {
+        formulas = formulas.with(&mut slots);
+    }
+    let Ok(start) = formulas.formula(condition) else { return false };
+    let free = || linear::Variable { name: String::new(), role: Role::Nat };
+    let mut variables = vec![free(); model.locations.len()];
+    variables.extend(model.variables.iter().map(shared));
+    let mut facts = vec![start];
+    for slot in &slots.added {
+        // Of a group, it knows only that it is within its locations.
+        if let Slot::Count(members) = slot {
+            let locations = Linear::sum(members.iter().map(|member| member.counter));
+            facts.extend(Formula::at_least(&locations, &Var(variables.len() as u32).into()));
+        }
+        variables.push(free());
+    }
+    let Ok(system) = System::new(linear::Model { variables, ..linear::Model::default() }) else {
+        return false;
+    };
     let claim =
         linear::Claim { goal: Goal::Never(Formula::TRUE), is_negated: false, is_fair: false };
-    let question = Property::<System> { name: String::new(), start, claim };
+    let question = Property::<System> { name: String::new(), start: Formula::all(facts), claim };
     question.check(&system, &limits).outcome == Outcome::Holds
 }

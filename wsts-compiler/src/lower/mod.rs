@@ -10,8 +10,9 @@ mod channel;
 mod condition;
 mod diagram;
 mod formula;
-mod linear;
+pub(crate) mod linear;
 mod net;
+mod slots;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ pub(crate) use formula::Formulas;
 pub(crate) use linear::is_unsatisfiable;
 use wsts_runtime::counter::BuildError;
 use wsts_runtime::internal::linear::System;
+use wsts_runtime::internal::template::{Listeners, Process, Template, Unfolded};
 use wsts_runtime::internal::timed::{Arcs, Timed};
 use wsts_runtime::internal::{AnyModel, Checkable, Classic, Compiled, Property};
 use wsts_runtime::with_model;
@@ -35,11 +37,18 @@ const MAX_PAIRS: usize = 1 << 20;
 const TRANSITION_BYTES: usize = 256;
 
 /// A model in at least one form.
+#[derive(Default)]
 pub(crate) struct Lowered {
     /// A net, a timed net or a channel system, with the properties that it can express.
     pub classic: Option<AnyModel>,
     /// With the other properties. It is there if there are any, or if there is no other form.
     pub linear: Option<Compiled<System>>,
+    /// What unfolds to `linear`.
+    pub template: Option<Template>,
+    /// What each counter of `linear` counts.
+    pub processes: Vec<Process>,
+    /// Who hears the broadcasts of `linear`.
+    pub listeners: Listeners,
     /// By property, whether it is one of `linear`.
     pub is_linear: Vec<bool>,
 }
@@ -100,23 +109,18 @@ pub(crate) fn lower(model: &Model, errors: &mut Diagnostics) -> Result<Lowered, 
     }
     let mut is_linear = vec![true; model.properties.len()];
     let classic = classic(model, &mut is_linear, errors)?;
-    let mut lowered = Lowered { classic, linear: None, is_linear };
+    let mut lowered = Lowered { classic, is_linear, ..Lowered::default() };
     if lowered.classic.is_some() && !lowered.is_linear.contains(&true) {
         return Ok(lowered);
     }
-    let system = linear::system(model, errors)?;
-    let init = model.init.as_ref().map(|init| model.start_formula(Some(init)));
-    let init = init.map(|init| Formulas::new(model, errors).formula(&init)).transpose();
-    let init = init.map_err(|unfit| unfit.report(model.declaration.name.span, errors))?;
-    let mut properties = Vec::new();
-    for (property, _) in model.properties.iter().zip(&lowered.is_linear).filter(|(_, own)| **own) {
-        let span = property.declaration.name.span;
-        properties.push(
-            linear::property(model, property, errors).map_err(|unfit| unfit.report(span, errors)),
-        );
-    }
-    let properties = properties.into_iter().collect::<Result<_, _>>()?;
-    lowered.linear = Some(compiled(model, system, init, properties));
+    let own = model.properties.iter().zip(&lowered.is_linear).filter(|(_, is_linear)| **is_linear);
+    let own: Vec<_> = own.map(|(property, _)| property).collect();
+    let (template, Unfolded { compiled, processes, listeners }) =
+        linear::lower(model, &own, errors)?;
+    lowered.linear = Some(compiled);
+    lowered.template = Some(template);
+    lowered.processes = processes;
+    lowered.listeners = listeners;
     Ok(lowered)
 }
 

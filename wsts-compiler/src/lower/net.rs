@@ -31,6 +31,9 @@ pub(super) fn net<'a>(
     model: &'a Model,
     errors: &mut Diagnostics,
 ) -> Result<Option<(Net, Conditions<'a>)>, Reported> {
+    if model.has_data {
+        return Ok(None);
+    }
     let mut builder = Builder::new();
     let conditions = match Conditions::declare(model, &mut builder) {
         Ok(conditions) => conditions,
@@ -104,6 +107,9 @@ impl Lowering<'_, '_> {
         for outcome in
             Formulas::new(self.model, self.errors).outcomes(&effect.assignments, is_term)?
         {
+            if outcome.is_outside {
+                continue;
+            }
             let guard = conditions.of_formula(&Formula::all(outcome.guard), &mut { MAX_CASES })?;
             let mut rule = base.clone().when(guard);
             for (assignment, value) in effect.assignments.iter().zip(outcome.values) {

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use wsts_runtime::internal::MAX_COUNT;
 
 use super::Resolver;
-use crate::checked::{Expr, Node, Relation, Sort, Type};
+use crate::checked::{Expr, Holder, Node, Relation, Sort, Type};
 use crate::diagnostic::{Lint, Reported, Span};
-use crate::syntax::{self, Function, Kind, Name};
+use crate::syntax::{self, Function, Kind, Member};
 
 /// Where an expression stands, which says what it may read.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,12 +20,16 @@ pub(super) enum Site {
     Amount,
     /// After `where`.
     Assumption,
-    /// The condition of a receiving rule.
+    /// The condition of a receiving rule, or a value that it assigns.
     Receiver,
     Rule,
     /// The condition of `init` or `from`.
     Start,
     Property,
+    /// The condition of a member of a group.
+    Group {
+        is_in_rule: bool,
+    },
 }
 
 impl Site {
@@ -36,18 +40,19 @@ impl Site {
             Self::Initial => "an initial value is a literal",
             Self::Amount => "only constants and parameters may stand here",
             Self::Assumption => "a `where` may test parameters only",
-            Self::Receiver => "a receiving rule may test finite shared variables only",
+            Self::Receiver => "a receiving rule may read finite values only",
+            Self::Group { .. } => "the condition of a group may read finite values only",
             Self::Rule | Self::Start | Self::Property => {
                 "`stuck` and `enabled` may stand in the claim of a property only"
             }
         }
     }
 
-    fn may_read(self, ty: &Type) -> bool {
+    pub fn may_read(self, ty: &Type) -> bool {
         match self {
             Self::Constant | Self::Initial => false,
             Self::Amount | Self::Assumption => matches!(ty, Type::Parameter),
-            Self::Receiver => ty.is_finite(),
+            Self::Receiver | Self::Group { .. } => ty.is_finite(),
             Self::Rule | Self::Start | Self::Property => true,
         }
     }
@@ -57,6 +62,7 @@ impl Site {
 fn head(expr: &syntax::Expr) -> Option<&str> {
     match &expr.node {
         syntax::Node::Name(name) => Some(name),
+        syntax::Node::Mine(name) => Some(&name.text),
         syntax::Node::Not(inner) => head(inner),
         syntax::Node::Sum(terms) => head(&terms[0]),
         _ => None,
@@ -127,6 +133,64 @@ impl Resolver<'_> {
         Ok(value)
     }
 
+    /// Whether `expr` is the word `any`, as a value of `variable`.
+    pub(super) fn is_any(
+        &mut self,
+        variable: usize,
+        expr: &syntax::Expr,
+    ) -> Result<bool, Reported> {
+        let sort = self.sorts[variable].ok_or(Reported)?;
+        let is_declared = self.named_value("any", sort).is_some()
+            || self.constants.get("any").is_some()
+            || self.variable("any").is_some();
+        if is_declared || !matches!(&expr.node, syntax::Node::Name(name) if name == "any") {
+            return Ok(false);
+        }
+        self.require_counting(expr.span, "`any`");
+        match self.model.variables[variable].ty {
+            Type::Pointer => Err(self.misused_pointer(variable, expr.span)),
+            Type::Nat => {
+                let message =
+                    "`any` is for finite types: use a parameter, or a rule that counts up";
+                Err(self.errors.error(expr.span, message))
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// `expr` as what a rule puts into `variable`.
+    pub(super) fn assigned(
+        &mut self,
+        variable: usize,
+        expr: &syntax::Expr,
+        site: Site,
+    ) -> Result<Expr, Reported> {
+        let sort = self.sorts[variable].ok_or(Reported)?;
+        let span = expr.span;
+        if self.is_any(variable, expr)? {
+            return Ok(Expr { node: Node::Arbitrary(variable), sort, span });
+        } else if matches!(self.model.variables[variable].ty, Type::Pointer) {
+            return Ok(Expr { span, ..Expr::number(self.pointee(variable, expr)?) });
+        }
+        let value = self.value(variable, expr, site)?;
+        if self.model.variables[variable].ty.is_finite()
+            && let Some(counter) = value.counter(&self.model)
+        {
+            let message = format!(
+                "`{}` is finite, and cannot be set from a counter\nhelp: test the counter with `if`",
+                self.model.variable(variable)
+            );
+            return Err(self.errors.error(counter.span, message));
+        }
+        self.check_quotients(&[&value], 0)?;
+        Ok(value)
+    }
+
+    /// The variable that `name` stands for in the rule at hand. A local is the process's own.
+    fn variable(&self, name: &str) -> Option<usize> {
+        self.variables.get(name).or_else(|| *self.received.get(name)?)
+    }
+
     /// Reports a constant that a finite `variable` can never be.
     fn require_value_of(&mut self, variable: usize, value: &Expr) -> Result<(), Reported> {
         let ty = &self.model.variables[variable].ty;
@@ -193,14 +257,17 @@ impl Resolver<'_> {
                 self.comparison(left, *relation, right, site)?
             }
             syntax::Node::Name(name) => return self.name(name, span, expected, site),
-            syntax::Node::Call(function, names) => return self.call(*function, names, span, site),
+            syntax::Node::Mine(name) => return self.mine(name, span, site),
+            syntax::Node::Call(function, members) => {
+                return self.call(*function, members, span, site);
+            }
             _ => return self.arithmetic(expr, site),
         };
         Ok(Expr { node, sort: Sort::Bool, span })
     }
 
     /// The number of the value that `name` is in `sort`.
-    fn named_value(&self, name: &str, sort: Sort) -> Option<i64> {
+    pub(super) fn named_value(&self, name: &str, sort: Sort) -> Option<i64> {
         match sort {
             Sort::Bool => name.parse::<bool>().ok().map(i64::from),
             Sort::Number => None,
@@ -216,7 +283,7 @@ impl Resolver<'_> {
         expected: Option<Sort>,
         site: Site,
     ) -> Result<Expr, Reported> {
-        let variable = self.variables.get(name);
+        let variable = self.variable(name);
         for sort in expected.into_iter().chain([Sort::Bool]) {
             let Some(value) = self.named_value(name, sort) else { continue };
             if variable.is_some_and(|at| self.sorts[at] == Some(sort)) && site != Site::Initial {
@@ -224,12 +291,19 @@ impl Resolver<'_> {
             }
             return Ok(Expr { node: Node::Constant(value), sort, span });
         }
-        if let Some(variable) = variable {
+        if let Some(mut variable) = variable {
             let sort = self.sorts[variable].ok_or(Reported)?;
-            if !site.may_read(&self.model.variables[variable].ty) {
+            let declared = &self.model.variables[variable];
+            if !site.may_read(&declared.ty) {
                 return Err(self.errors.error(span, site.refusal()));
+            } else if matches!(declared.ty, Type::Pointer) {
+                return Err(self.misused_pointer(variable, span));
+            } else if matches!(declared.holder, Holder::Own { .. }) {
+                variable = self.local(variable, span, site)?;
             }
             return Ok(Expr { node: Node::Variable(variable), sort, span });
+        } else if self.received.contains_key(name) {
+            return Err(Reported);
         } else if let Some(constant) = self.constants.get(name) {
             let value = self.constant_values[constant].ok_or(Reported)?;
             return Ok(Expr { span, ..Expr::number(value) });
@@ -244,7 +318,14 @@ impl Resolver<'_> {
             self.require_claim(span, site, "`stuck`")?;
             return Ok(Expr { node: Node::Stuck, sort: Sort::Bool, span });
         }
-        Err(self.unknown_name(name, span, expected, site))
+        let misuse = match name {
+            "any" => "`any` stands alone, as an initial value or in `set x = any`",
+            "self" | "nobody" => {
+                "this is a value of a pointer, such as `shared p: process = nobody`"
+            }
+            _ => return Err(self.unknown_name(name, span, expected, site)),
+        };
+        Err(self.errors.error(span, misuse))
     }
 
     fn unknown_name(
@@ -268,6 +349,7 @@ impl Resolver<'_> {
             }
             _ => "variable",
         };
+        known.extend(self.received.keys().map(String::as_str));
         let declared = self.variables.names().chain(self.constants.names());
         self.errors.unknown(span, what, name, known.into_iter().chain(declared))
     }
@@ -289,14 +371,15 @@ impl Resolver<'_> {
     fn call(
         &mut self,
         function: Function,
-        names: &[Name],
+        members: &[Member],
         span: Span,
         site: Site,
     ) -> Result<Expr, Reported> {
         let truth = |node| Expr { node, sort: Sort::Bool, span };
         if function == Function::Enabled {
             self.require_claim(span, site, "`enabled`")?;
-            let rules = names.iter().flat_map(|name| self.labels.find(name, "label", self.errors));
+            let rules =
+                members.iter().flat_map(|own| self.labels.find(&own.name, "label", self.errors));
             return Ok(truth(Node::Enabled(rules.collect())));
         }
         match (site, self.model.kind) {
@@ -309,12 +392,13 @@ impl Resolver<'_> {
             (Site::Rule | Site::Start | Site::Property, _) => {}
             _ => return Err(self.errors.error(span, site.refusal())),
         }
-        let among = self.among(0, names);
-        Ok(match function {
-            Function::Some => truth(Node::Some(among)),
-            Function::None => !truth(Node::Some(among)),
-            _ => Expr { span, ..Expr::count(among) },
-        })
+        let count = Expr { span, ..self.group(members, site == Site::Rule).count() };
+        let is_some = match count.node {
+            _ if function == Function::Count => return Ok(count),
+            Node::Count(among) => truth(Node::Some(among)),
+            _ => count.compare(Relation::AtLeast, Expr::number(1)),
+        };
+        Ok(if function == Function::Some { is_some } else { !is_some })
     }
 
     /// The side with a variable goes first, since it tells the sort of a named value.
@@ -325,10 +409,13 @@ impl Resolver<'_> {
         right: &syntax::Expr,
         site: Site,
     ) -> Result<Node, Reported> {
-        let variable = |side| head(side).and_then(|name| self.variables.get(name));
+        let variable = |side| head(side).and_then(|name| self.variable(name));
         let right_sort = variable(right).map(|variable| self.sorts[variable]);
         if variable(left).is_none() && right_sort.is_some() {
             return self.comparison(right, relation.mirrored(), left, site);
+        }
+        if let Some(pointer) = self.pointer(left) {
+            return self.pointer_test(pointer, left.span, relation, right, site);
         }
         let first = self.infer(left, None, site)?;
         if relation.is_ordering() && first.sort != Sort::Number {

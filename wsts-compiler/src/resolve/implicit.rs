@@ -30,9 +30,21 @@ impl Resolver<'_> {
         let model = &self.model;
         for rule in &model.rules {
             for branch in rule.branches() {
-                for assignment in branch.effect.assignments.iter().filter(|set| set.may_escape) {
+                let assignments = rule.payload.iter().chain(&branch.effect.assignments);
+                for assignment in assignments.filter(|assignment| assignment.may_escape) {
                     let is_finite = model.variables[assignment.variable].ty.is_finite();
                     let implicit = if is_finite { &mut range } else { &mut underflow };
+                    let is_first = implicit.span.is_none();
+                    implicit.span.get_or_insert(assignment.value.span);
+                    if model.has_data {
+                        // The unfolded system knows all such steps.
+                        let condition =
+                            Expr { node: Node::Escapes { is_finite }, ..Expr::default() };
+                        implicit
+                            .target
+                            .extend(is_first.then(|| Pattern { condition, ..Pattern::default() }));
+                        continue;
+                    }
                     let wanted = vec![(*branch.condition).clone(), model.escapes(assignment)];
                     let condition = model.is_ready(rule, &Expr::all(wanted));
                     let size = condition.size();
@@ -40,7 +52,6 @@ impl Resolver<'_> {
                         return;
                     }
                     implicit.target.push(Pattern { condition, ..Pattern::default() });
-                    implicit.span.get_or_insert(assignment.value.span);
                 }
             }
         }
@@ -92,7 +103,7 @@ impl Resolver<'_> {
     pub(super) fn mark_escapes(&mut self) -> Result<(), Reported> {
         let mut rules = std::mem::take(&mut self.model.rules);
         let result = rules.iter_mut().try_for_each(|rule| {
-            for assignment in &mut rule.effect.assignments {
+            for assignment in rule.payload.iter_mut().chain(&mut rule.effect.assignments) {
                 assignment.may_escape = self.may_escape(assignment, &rule.condition)?;
             }
             for assignment in rule.otherwise.iter_mut().flat_map(|effect| &mut effect.assignments) {

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::Resolver;
+use super::expression::Site;
 use super::scope::{Role, Scope, dependency_order};
-use crate::syntax::{Declaration, Group, Name};
+use crate::checked;
+use crate::syntax::{Declaration, Group, Member, Name};
 
 impl Resolver<'_> {
     /// There is always one location, which stands in for unknown ones.
@@ -99,17 +101,53 @@ impl Resolver<'_> {
         among
     }
 
-    /// The locations of `names`, none of which may be `taken` by an earlier entry.
-    pub(super) fn disjoint(&mut self, names: &[Name], taken: &mut BTreeSet<usize>) -> Vec<usize> {
+    /// The processes of `A | B(condition) | _`.
+    pub(super) fn group(&mut self, written: &[Member], is_in_rule: bool) -> checked::Group {
+        let mut seen = BTreeSet::new();
+        let mut group = checked::Group::default();
+        for member in written {
+            let text = self.member_text(member);
+            if seen.contains(&text) {
+                self.errors.error(member.span, format!("`{text}` stands twice here"));
+            }
+            seen.insert(text);
+            let all = self.model.locations.len();
+            let among = if !member.is_every {
+                self.members(0, &member.name)
+            } else if self.errors.spend(member.span, all, all * size_of::<usize>()).is_ok() {
+                (0..all).collect()
+            } else {
+                vec![0]
+            };
+            let condition = member.condition.as_ref().map(|condition| {
+                self.require_data(member.span, "groups with conditions");
+                self.model.has_data = true;
+                self.condition(condition, Site::Group { is_in_rule })
+            });
+            group.members.push(checked::Member { among, condition: condition.unwrap_or_default() });
+        }
+        group
+    }
+
+    pub(super) fn member_text(&self, member: &Member) -> String {
+        if member.condition.is_some() { self.text(member.span) } else { member.name.text.clone() }
+    }
+
+    /// The locations of `members`, none of which may be `taken` by an earlier entry.
+    pub(super) fn disjoint(
+        &mut self,
+        members: &[Member],
+        taken: &mut BTreeSet<usize>,
+    ) -> Vec<usize> {
         let errors_before = self.errors.errors;
-        let among = self.among(0, names);
+        let among = self.group(members, false).locations();
         if self.errors.errors > errors_before {
             return among;
         }
         if let Some(&again) = among.iter().find(|at| taken.contains(at)) {
             let text = self.model.location(again);
-            let name = names.iter().find(|name| name.text == text).unwrap_or(&names[0]);
-            self.errors.error(name.span, format!("`{text}` stands twice here"));
+            let own = members.iter().find(|own| own.name.text == text).unwrap_or(&members[0]);
+            self.errors.error(own.name.span, format!("`{text}` stands twice here"));
         }
         taken.extend(&among);
         among

@@ -4,6 +4,7 @@
 //! variables, rules, `init`, properties. An error leaves a stand-in, and the rest is still read.
 
 mod arithmetic;
+mod data;
 mod declaration;
 mod expression;
 mod implicit;
@@ -45,10 +46,17 @@ struct Resolver<'a> {
     group_members: Vec<Vec<usize>>,
     /// One scope, or one for each channel.
     messages: Vec<Scope>,
-    /// The shared variables and the parameters.
+    /// The names of the `enum`s.
+    types: Scope,
+    /// The parameters, the shared variables and the locals.
     variables: Scope,
+    /// The names that the receiving rule at hand gives to the values of its message, each with
+    /// its variable unless there was an error.
+    received: BTreeMap<String, Option<usize>>,
     /// By variable. It is `None` after an error in the type, and then no use is an error.
     sorts: Vec<Option<Sort>>,
+    /// The sort of each list of named values. Variables with the same list can be compared.
+    value_sorts: BTreeMap<Vec<String>, Sort>,
     /// The named values, by the variable that a [`Sort::Values`] names.
     values: BTreeMap<usize, Scope>,
     /// The processes, and after them the channels.
@@ -139,7 +147,10 @@ impl<'a> Resolver<'a> {
             groups: Scope::default(),
             group_members: Vec::new(),
             messages: Vec::new(),
+            types: Scope::default(),
             variables: Scope::default(),
+            received: BTreeMap::new(),
+            value_sorts: BTreeMap::new(),
             sorts: Vec::new(),
             values: BTreeMap::new(),
             parts: Scope::default(),
@@ -153,10 +164,12 @@ impl<'a> Resolver<'a> {
         let owner = self.model.declaration.name.clone();
         self.declare_locations(items.locations, &owner);
         self.declare_groups(&items.groups);
-        let messages = Scope::of(items.messages, "message", &mut self.model.messages, self.errors);
-        self.messages.push(messages);
-        self.variables(items.parameters, items.variables, &items.assumptions);
+        self.enumerations(items.enumerations);
+        self.variables(items.parameters, items.variables, items.locals, &items.assumptions);
+        self.declare_messages(items.messages);
+        self.limit_values();
         self.rules(0, items.rules);
+        self.received.clear();
         self.allows.clear();
         self.model.init = self.only_init(&items.inits).map(|counts| self.start(counts));
     }

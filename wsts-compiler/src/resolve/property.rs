@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Resolver;
 use super::expression::Site;
 use super::scope::{Role, Scope};
-use crate::checked::{Bound, Claim, Count, Expr, Origin, Pattern, Property, Start};
+use crate::checked::{Bound, Claim, Count, Expr, Group, Origin, Pattern, Property, Start};
 use crate::diagnostic::{Reported, Span};
 use crate::syntax::{self, Amount, Declaration, Entry, Kind, Name, Presence};
 
@@ -52,7 +52,12 @@ impl Resolver<'_> {
         let mut taken = BTreeSet::new();
         let mut start = Start::default();
         for entry in &written.entries {
-            let among = self.disjoint(&entry.names, &mut taken);
+            if let Some(member) = entry.members.iter().find(|member| member.condition.is_some()) {
+                let message = "processes start with the initial values of their locals\nhelp: make \
+                               those `any`, and choose with `if count(…)` after the braces";
+                self.errors.error(member.span, message);
+            }
+            let among = self.disjoint(&entry.members, &mut taken);
             if among.len() > 1 {
                 self.require_counting(entry.span, "groups in its initial counts");
             }
@@ -70,15 +75,21 @@ impl Resolver<'_> {
         let mut taken = BTreeSet::new();
         let mut earlier = BTreeSet::new();
         for entry in &written.entries {
-            // In a protocol, entries are matched by distinct processes, and so may overlap.
-            let mut names: Vec<&str> = entry.names.iter().map(|name| name.text.as_str()).collect();
-            names.sort_unstable();
-            let among = if self.model.kind == Kind::Protocol && earlier.insert(names) {
-                let among = self.among(0, &entry.names);
-                taken.extend(&among);
-                among
+            let mut only = None;
+            let among = if self.model.kind == Kind::Protocol {
+                // Its entries are matched by distinct processes, and so may overlap.
+                let mut texts: Vec<_> =
+                    entry.members.iter().map(|own| self.member_text(own)).collect();
+                texts.sort_unstable();
+                if earlier.contains(&texts) {
+                    let first = &entry.members[0];
+                    let message = format!("`{}` stands twice here", self.member_text(first));
+                    self.errors.error(first.span, message);
+                }
+                earlier.insert(texts);
+                only.insert(self.group(&entry.members, false)).locations()
             } else {
-                self.disjoint(&entry.names, &mut taken)
+                self.disjoint(&entry.members, &mut taken)
             };
             let Ok(Count { among, low, high }) = self.count(entry, among) else { continue };
             let is_range = matches!(entry.amount, Amount::Range { .. });
@@ -87,7 +98,11 @@ impl Resolver<'_> {
             if is_range && high.is_some_and(differs) {
                 self.errors.error(entry.span, "a pattern gives lower bounds only");
             }
-            pattern.bounds.push(Bound { among, count: low });
+            pattern.bounds.push(Bound {
+                among,
+                only: only.filter(Group::has_conditions),
+                count: low,
+            });
         }
         if let Some((first, last)) = written.entries.first().zip(written.entries.last()) {
             self.separate(&mut pattern.bounds, first.span.to(last.span));
@@ -128,7 +143,10 @@ impl Resolver<'_> {
             if self.check_quotients(&[&count], 1).is_err() {
                 return;
             }
-            bounds.push(Bound { among: among.into_iter().collect(), count });
+            let all =
+                Group { members: members.iter().flat_map(|own| own.group().members).collect() };
+            let only = Some(all).filter(Group::has_conditions);
+            bounds.push(Bound { among: among.into_iter().collect(), only, count });
         }
     }
 
@@ -198,7 +216,7 @@ impl Resolver<'_> {
             Written::EventuallyNot(patterns) => Claim::EventuallyNot(target(patterns)),
             Written::LeadsTo { from, to } => Claim::LeadsTo { from: target(from), to: target(to) },
             Written::Each { from, to } => {
-                Claim::Each { from: self.among(0, from), to: self.among(0, to) }
+                Claim::Each { from: self.group(from, false), to: self.group(to, false) }
             }
         }
     }

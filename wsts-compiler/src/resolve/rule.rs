@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Resolver;
 use super::expression::Site;
 use super::scope::{Role, Scope};
-use crate::checked::{Action, Assignment, Effect, Expr, Rule, Type};
+use crate::checked::{Action, Assignment, Effect, Expr, Holder, Rule, Type};
 use crate::diagnostic::Reported;
 use crate::syntax::{self, Arrow, Kind, Name};
 
@@ -36,18 +36,33 @@ impl Resolver<'_> {
         };
         let is_passive = self.model.is_passive(&rule);
         self.check_keywords(&written, is_passive);
+        let site = if is_passive { Site::Receiver } else { Site::Rule };
+        let arrow = match &written.arrow {
+            Arrow::Message { message, values, .. } => Some((values, message.span)),
+            _ => None,
+        };
+        self.received.clear();
+        if let Some((names, span)) = arrow.filter(|_| is_passive)
+            && let Action::Receive(message) | Action::Hear(message) = rule.action
+        {
+            self.receive(message, names, span);
+        }
         let mut ages = Scope::default();
         rule.inputs = self.inputs(&written.inputs, &mut ages);
         if let Some(condition) = written.condition.as_ref().filter(|_| self.has_variables()) {
-            let site = if is_passive { Site::Receiver } else { Site::Rule };
             rule.condition = self.condition(condition, site);
             rule.condition_text = self.condition_text(condition);
+        }
+        if let Some((values, span)) = arrow
+            && let Action::Send(message) | Action::Broadcast(message) = rule.action
+        {
+            rule.payload = self.sent(message, values, span, &rule.condition).unwrap_or_default();
         }
         let mut effect = |effect: &syntax::Effect, fact: Expr| Effect {
             to: effect.to.as_ref().map(|to| self.location(process, to)),
             outputs: self.outputs(&effect.outputs, &mut ages),
             transfers: self.transfers(&effect.transfers),
-            assignments: self.assignments(&effect.assignments, fact, is_passive),
+            assignments: self.assignments(&effect.assignments, fact, site),
         };
         rule.effect = effect(&written.effect, rule.condition.clone());
         rule.otherwise = written.otherwise.as_ref().map(|own| effect(own, !rule.condition.clone()));
@@ -106,20 +121,17 @@ impl Resolver<'_> {
         &mut self,
         written: &[syntax::Assignment],
         fact: Expr,
-        is_passive: bool,
+        site: Site,
     ) -> Vec<Assignment> {
         let mut assignments = Vec::new();
         let mut seen = BTreeSet::new();
         let mut facts = vec![fact];
         for assignment in written {
             let name = &assignment.variable;
-            if is_passive {
-                let message = "a receiving rule has no `set`: put it on the sender's rule";
-                self.errors.error(name.span, message);
-            } else if !seen.insert(&name.text) {
+            if !seen.insert(&name.text) {
                 self.errors.error(name.span, format!("`{}` is set twice in this rule", name.text));
             } else if self.has_variables()
-                && let Ok(assignment) = self.assignment(assignment)
+                && let Ok(assignment) = self.assignment(assignment, site)
             {
                 self.check_divisors(&assignment.value, &mut facts);
                 assignments.push(assignment);
@@ -128,7 +140,11 @@ impl Resolver<'_> {
         assignments
     }
 
-    fn assignment(&mut self, written: &syntax::Assignment) -> Result<Assignment, Reported> {
+    fn assignment(
+        &mut self,
+        written: &syntax::Assignment,
+        site: Site,
+    ) -> Result<Assignment, Reported> {
         let name = &written.variable;
         if self.constants.get(&name.text).is_some() {
             return Err(self.errors.error(name.span, format!("`{}` is a constant", name.text)));
@@ -138,17 +154,12 @@ impl Resolver<'_> {
             let message = format!("`{}` is a parameter, which never changes", name.text);
             return Err(self.errors.error(name.span, message));
         }
-        let value = self.value(variable, &written.value, Site::Rule)?;
-        if self.model.variables[variable].ty.is_finite()
-            && let Some(counter) = value.counter(&self.model)
-        {
-            let message = format!(
-                "`{}` is finite, and cannot be set from a counter\nhelp: test the counter with `if`",
-                name.text
-            );
-            return Err(self.errors.error(counter.span, message));
+        if site == Site::Receiver && self.model.variables[variable].holder == Holder::Shared {
+            let message =
+                "a receiving rule sets its own locals only: put this on the sender's rule";
+            return Err(self.errors.error(name.span, message));
         }
-        self.check_quotients(&[&value], 0)?;
+        let value = self.assigned(variable, &written.value, site)?;
         Ok(Assignment { variable, value, may_escape: false })
     }
 
@@ -156,7 +167,7 @@ impl Resolver<'_> {
         Ok(match arrow {
             Arrow::Plain => Action::Plain,
             Arrow::Spawn(location) => Action::Spawn(self.location(0, location)),
-            Arrow::Message { channel, message, sends, is_broadcast } => {
+            Arrow::Message { channel, message, sends, is_broadcast, .. } => {
                 let scope = channel.as_ref().map_or(Ok(0), |name| self.channel_number(name))?;
                 let message = self.messages[scope].find(message, "message", self.errors)?;
                 match (sends, is_broadcast) {

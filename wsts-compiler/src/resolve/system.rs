@@ -39,7 +39,7 @@ impl Resolver<'_> {
         let locations = first..self.model.locations.len();
         self.model.processes.push(Process { declaration, locations, init: first });
         if let Some(entry) = self.only_init(&items.inits).and_then(|init| init.entries.first()) {
-            self.model.processes[number].init = self.location(number, &entry.names[0]);
+            self.model.processes[number].init = self.location(number, &entry.members[0].name);
         } else if !self.is_broken {
             self.errors.error(name.span, format!("the process `{}` has no `init`", name.text));
         }
@@ -99,7 +99,7 @@ impl Resolver<'_> {
         let mut pattern = Pattern::default();
         let mut seen = BTreeSet::new();
         for entry in &written.entries {
-            self.once(&entry.names[0], &mut seen);
+            self.once(&entry.members[0].name, &mut seen);
             // An entry with an error is left out.
             _ = self.part(entry, may_have_words, &mut pattern);
         }
@@ -112,14 +112,14 @@ impl Resolver<'_> {
         may_have_words: bool,
         pattern: &mut Pattern,
     ) -> Result<(), Reported> {
-        let part = self.parts.find(&entry.names[0], "process or channel", self.errors)?;
+        let part = self.parts.find(&entry.members[0].name, "process or channel", self.errors)?;
         let channel = part.checked_sub(self.model.processes.len());
         let misuse = match (channel, &entry.amount) {
-            _ if entry.names.len() > 1 || entry.ages.is_some() => "expected one process or channel",
+            _ if entry.members.len() > 1 || entry.ages.is_some() => {
+                "expected one process or channel"
+            }
             (None, Amount::Locations(names)) => {
-                pattern
-                    .bounds
-                    .push(Bound { among: self.among(part, names), count: Expr::number(1) });
+                pattern.bounds.push(Bound::plain(self.among(part, names), Expr::number(1)));
                 return Ok(());
             }
             (None, _) => "a process needs its locations, as in `sender: A | B`",

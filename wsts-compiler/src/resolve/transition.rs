@@ -63,10 +63,10 @@ impl Resolver<'_> {
     }
 
     fn weighted_place<'e>(&mut self, entry: &'e Entry) -> Result<(&'e Name, u32), Reported> {
-        match (&entry.names[..], &entry.amount) {
-            ([name], Amount::One) => Ok((name, 1)),
-            ([name], Amount::Count(count)) => {
-                Ok((name, self.constant(count, 0..=MAX_COUNT.into())? as u32))
+        match (&entry.members[..], &entry.amount) {
+            ([place], Amount::One) => Ok((&place.name, 1)),
+            ([place], Amount::Count(count)) => {
+                Ok((&place.name, self.constant(count, 0..=MAX_COUNT.into())? as u32))
             }
             _ => {
                 let message = "an arc is one place with a fixed count, as in `A: 2`";
@@ -156,7 +156,8 @@ impl Resolver<'_> {
         let mut emptied = BTreeSet::new();
         let mut transfers = Vec::new();
         for transfer in written {
-            let sources = self.disjoint(&transfer.from, &mut emptied);
+            let from: Vec<_> = transfer.from.iter().cloned().map(syntax::Member::from).collect();
+            let sources = self.disjoint(&from, &mut emptied);
             let to = transfer.to.as_ref().map(|to| self.location(0, to));
             transfers.extend(sources.into_iter().map(|from| Transfer { from, to }));
         }

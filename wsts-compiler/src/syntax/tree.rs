@@ -127,13 +127,15 @@ pub(crate) struct Model {
 #[derive(Debug, Default)]
 pub(crate) struct Items {
     pub constants: Vec<Constant>,
+    pub enumerations: Vec<Enumeration>,
     pub locations: Vec<Declaration>,
     pub groups: Vec<Group>,
-    pub messages: Vec<Declaration>,
+    pub messages: Vec<Message>,
     pub parameters: Vec<Declaration>,
     /// The condition of each `where`.
     pub assumptions: Vec<Expr>,
     pub variables: Vec<Variable>,
+    pub locals: Vec<Variable>,
     pub channels: Vec<Channel>,
     pub processes: Vec<Process>,
     pub rules: Vec<Rule>,
@@ -146,6 +148,19 @@ pub(crate) struct Constant {
     pub declaration: Declaration,
     /// `None` if it did not parse.
     pub value: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Enumeration {
+    pub declaration: Declaration,
+    pub values: Vec<Declaration>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Message {
+    pub declaration: Declaration,
+    /// Of its values.
+    pub types: Vec<Typed>,
 }
 
 #[derive(Debug)]
@@ -163,16 +178,26 @@ pub(crate) struct Variable {
 
 #[derive(Debug)]
 pub(crate) struct Definition {
-    pub ty: Type,
-    pub type_span: Span,
+    pub ty: Typed,
     pub initial: Expr,
+}
+
+/// A type, and where it stands.
+#[derive(Debug)]
+pub(crate) struct Typed {
+    pub ty: Type,
+    pub span: Span,
 }
 
 #[derive(Debug)]
 pub(crate) enum Type {
-    Bool,
-    Nat,
-    Range { low: Expr, high: Expr, is_inclusive: bool },
+    /// `bool`, `nat`, `process`, or the name of an `enum`.
+    Named(Name),
+    Range {
+        low: Expr,
+        high: Expr,
+        is_inclusive: bool,
+    },
     Values(Vec<Declaration>),
 }
 
@@ -223,6 +248,8 @@ pub(crate) enum Arrow {
     Message {
         channel: Option<Name>,
         message: Name,
+        /// What stands in parentheses, with `None` for `_`.
+        values: Vec<Option<Expr>>,
         sends: bool,
         is_broadcast: bool,
     },
@@ -258,10 +285,27 @@ pub(crate) struct Assignment {
 /// One item between the braces of counts or of a pattern.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
-    pub names: Vec<Name>,
+    /// Only those of a protocol have conditions, or are `_`.
+    pub members: Vec<Member>,
     pub ages: Option<Ages>,
     pub amount: Amount,
     pub span: Span,
+}
+
+/// One of `A | B(condition) | _`.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub name: Name,
+    /// Whether it is `_`, and no name.
+    pub is_every: bool,
+    pub condition: Option<Expr>,
+    pub span: Span,
+}
+
+impl From<Name> for Member {
+    fn from(name: Name) -> Self {
+        Self { span: name.span, name, is_every: false, condition: None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -301,6 +345,8 @@ pub(crate) struct Expr {
 pub(crate) enum Node {
     Number(i64),
     Name(String),
+    /// `my.x`
+    Mine(Name),
     Not(Box<Expr>),
     All(Vec<Expr>),
     Any(Vec<Expr>),
@@ -308,7 +354,7 @@ pub(crate) enum Node {
     Negate(Box<Expr>),
     Sum(Vec<Expr>),
     Binary(Box<Expr>, Operator, Box<Expr>),
-    Call(Function, Vec<Name>),
+    Call(Function, Vec<Member>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -414,7 +460,7 @@ pub(crate) enum Origin {
 
 /// What is claimed, of targets of type `T` and groups of type `G`.
 #[derive(Clone, Debug)]
-pub(crate) enum Claim<T = Vec<Pattern>, G = Vec<Name>> {
+pub(crate) enum Claim<T = Vec<Pattern>, G = Vec<Member>> {
     Never(T),
     Sometimes(T),
     Always(T),

@@ -187,7 +187,7 @@ fn bounds(pattern: &syntax::Pattern, find: Find<'_>, errors: &mut Diagnostics) -
             continue;
         };
         let mut counters = Vec::new();
-        for name in &entry.names {
+        for name in entry.members.iter().map(|member| &member.name) {
             match find(&name.text) {
                 Ok(counter) if seen.insert(counter) => counters.push(counter),
                 Ok(_) => _ = errors.error(name.span, format!("`{}` stands twice here", name.text)),

@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser};
 use crate::diagnostic::Reported;
-use crate::syntax::{Ages, Amount, Entry, Kind, Node, Pattern, Relation};
+use crate::syntax::{Ages, Amount, Entry, Kind, Member, Node, Pattern, Relation};
 
 impl Parser<'_, '_> {
     pub(super) fn target(&mut self) -> Parsed<Vec<Pattern>> {
@@ -31,13 +31,34 @@ impl Parser<'_, '_> {
 
     fn entry(&mut self) -> Parsed<Entry> {
         let first = self.at;
-        let names = self.references("a name")?;
+        let members = if self.kind == Kind::Protocol {
+            self.members("a name", 0)?
+        } else {
+            self.references("a name")?.into_iter().map(Member::from).collect()
+        };
         let ages = if self.eat("(") { Some(self.ages()?) } else { None };
         if self.peek(0) == "=" || Relation::of(self.peek(0)).is_some() {
             return Err(self.comparison_in_braces(first));
         }
         let amount = if self.eat(":") { self.amount()? } else { Amount::One };
-        Ok(Entry { names, ages, amount, span: self.since(first) })
+        Ok(Entry { members, ages, amount, span: self.since(first) })
+    }
+
+    /// `A | B(condition) | _`, inside so many levels of an expression.
+    pub(super) fn members(&mut self, what: &str, depth: usize) -> Parsed<Vec<Member>> {
+        let mut members = Vec::new();
+        while members.is_empty() || self.eat("|") {
+            let first = self.at;
+            let is_every = self.peek(0) == "_";
+            let name = if is_every { self.take_name() } else { self.reference(what)? };
+            let mut condition = None;
+            if self.eat("(") {
+                condition = Some(self.disjunction(depth + 1)?);
+                self.expect(")")?;
+            }
+            members.push(Member { name, is_every, condition, span: self.since(first) });
+        }
+        Ok(members)
     }
 
     /// Says how to write what `{ Inside >= 2 }` and its like mean.

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::diagnostic::Span;
 use crate::syntax::token::Class;
-use crate::syntax::{Expr, Function, Node, Operator, Relation};
+use crate::syntax::{Expr, Function, Member, Node, Operator, Relation};
 
 impl Parser<'_, '_> {
     /// A condition, or any value.
@@ -20,7 +20,7 @@ impl Parser<'_, '_> {
         Expr { node, span: self.since(first) }
     }
 
-    fn disjunction(&mut self, depth: usize) -> Parsed<Expr> {
+    pub(super) fn disjunction(&mut self, depth: usize) -> Parsed<Expr> {
         self.chain("||", Node::Any, |parser| {
             parser.chain("&&", Node::All, |parser| parser.comparison(depth))
         })
@@ -115,7 +115,10 @@ impl Parser<'_, '_> {
             self.expect(")")?;
             return Ok(inner);
         } else if self.is_name(0) && self.peek(1) == "(" {
-            self.call()?
+            self.call(depth)?
+        } else if self.peek(0) == "my" && self.peek(1) == "." {
+            self.at += 2;
+            Node::Mine(self.name("a local")?)
         } else if self.is_name(0) {
             Node::Name(self.take_name().text)
         } else {
@@ -124,7 +127,7 @@ impl Parser<'_, '_> {
         Ok(self.node(first, node))
     }
 
-    fn call(&mut self) -> Parsed<Node> {
+    fn call(&mut self, depth: usize) -> Parsed<Node> {
         let function = match self.expect_keyword(&["some", "none", "count", "enabled"])? {
             "some" => Function::Some,
             "none" => Function::None,
@@ -132,10 +135,13 @@ impl Parser<'_, '_> {
             _ => Function::Enabled,
         };
         self.expect("(")?;
-        let what = if function == Function::Enabled { "a label" } else { "a location" };
-        let names = self.references(what)?;
+        let members = if function == Function::Enabled {
+            self.references("a label")?.into_iter().map(Member::from).collect()
+        } else {
+            self.members("a location", depth)?
+        };
         self.expect(")")?;
-        Ok(Node::Call(function, names))
+        Ok(Node::Call(function, members))
     }
 
     fn literal(&mut self) -> Parsed<i64> {
@@ -156,7 +162,10 @@ pub(super) fn negated(term: Expr) -> Expr {
 /// The most products that stand inside each other in `expr`.
 fn height(expr: &Expr) -> usize {
     match &expr.node {
-        Node::Number(_) | Node::Name(_) | Node::Call(..) => 0,
+        Node::Number(_) | Node::Name(_) | Node::Mine(_) => 0,
+        Node::Call(_, members) => {
+            members.iter().flat_map(|member| &member.condition).map(height).max().unwrap_or(0)
+        }
         Node::Not(inner) | Node::Negate(inner) => height(inner),
         Node::All(parts) | Node::Any(parts) | Node::Sum(parts) => {
             parts.iter().map(height).max().unwrap_or(0)

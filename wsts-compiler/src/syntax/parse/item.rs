@@ -4,8 +4,9 @@ use super::attribute::Owner;
 use super::{Parsed, Parser, alternatives};
 use crate::diagnostic::{Reported, Span};
 use crate::syntax::{
-    Amount, Channel, ChannelMessage, Constant, Declaration, Definition, Entry, Group, Init, Items,
-    Kind, Meta, Model, Pattern, Presence, Process, Remarks, Type, Variable,
+    Amount, Channel, ChannelMessage, Constant, Declaration, Definition, Entry, Enumeration, Group,
+    Init, Items, Kind, Message, Meta, Model, Pattern, Presence, Process, Remarks, Type, Typed,
+    Variable,
 };
 
 /// Whose braces an item stands in.
@@ -93,10 +94,12 @@ impl Parser<'_, '_> {
             (_, Kind::Protocol) => &[
                 "const",
                 "param",
+                "enum",
                 "locations",
                 "group",
                 "messages",
                 "shared",
+                "local",
                 "init",
                 "assert",
                 "test",
@@ -141,8 +144,10 @@ impl Parser<'_, '_> {
             "param" => self.parameters(&meta, items)?,
             "locations" | "places" => self.names(&meta, &mut items.locations)?,
             "group" => self.group(meta, &mut items.groups)?,
-            "messages" => self.names(&meta, &mut items.messages)?,
+            "messages" => self.messages(&meta, &mut items.messages)?,
             "shared" => self.variable(meta, &mut items.variables)?,
+            "local" => self.variable(meta, &mut items.locals)?,
+            "enum" => return self.enumeration(meta, &mut items.enumerations),
             "init" => self.init(braces, Span::at(first), &mut items.inits)?,
             "process" => return self.process(meta, &mut items.processes),
             "assert" | "test" => self.property(keyword == "assert", meta, &mut items.properties)?,
@@ -185,18 +190,17 @@ impl Parser<'_, '_> {
 
     fn definition(&mut self) -> Parsed<Definition> {
         self.expect(":")?;
+        let ty = self.typed()?;
+        self.expect("=")?;
+        Ok(Definition { ty, initial: self.expression()? })
+    }
+
+    fn typed(&mut self) -> Parsed<Typed> {
         let first = self.at;
-        let ty = if self.eat("{") {
-            Type::Values(self.list("}", Self::declaration)?.into_iter().flatten().collect())
-        } else if self.is_name(0) && matches!(self.peek(1), "=" | ";") {
-            match self.keyword(&["bool", "nat"]) {
-                Some("bool") => Type::Bool,
-                Some(_) => Type::Nat,
-                None => {
-                    let types = "a type, such as `bool`, `0..=3`, `{ Open, Closed }` or `nat`";
-                    return Err(self.expected(types));
-                }
-            }
+        let ty = if self.peek(0) == "{" {
+            Type::Values(self.values()?)
+        } else if self.is_name(0) && matches!(self.peek(1), "=" | ";" | "," | ")") {
+            Type::Named(self.take_name())
         } else {
             let low = self.number()?;
             let is_inclusive = !self.eat("..");
@@ -205,17 +209,41 @@ impl Parser<'_, '_> {
             }
             Type::Range { low, high: self.number()?, is_inclusive }
         };
-        let type_span = self.since(first);
-        self.expect("=")?;
-        Ok(Definition { ty, type_span, initial: self.expression()? })
+        Ok(Typed { ty, span: self.since(first) })
+    }
+
+    /// Names in braces.
+    fn values(&mut self) -> Parsed<Vec<Declaration>> {
+        self.expect("{")?;
+        Ok(self.list("}", Self::declaration)?.into_iter().flatten().collect())
+    }
+
+    /// As in Rust, it needs no `;`.
+    fn enumeration(&mut self, meta: Meta, enumerations: &mut Vec<Enumeration>) -> Parsed<()> {
+        let declaration = Declaration { name: self.name("the name of a type")?, meta };
+        let values = self.values();
+        enumerations.push(Enumeration { declaration, values: values.clone().unwrap_or_default() });
+        values.map(|_| _ = self.eat(";"))
+    }
+
+    fn messages(&mut self, meta: &Meta, messages: &mut Vec<Message>) -> Parsed<()> {
+        let message = |parser: &mut Self, declaration| {
+            let types = if parser.eat("(") { parser.list(")", Self::typed)? } else { Vec::new() };
+            Ok(Message { declaration, types })
+        };
+        self.declarations(meta, message, messages)
     }
 
     fn init(&mut self, braces: Braces, span: Span, inits: &mut Vec<Init>) -> Parsed<()> {
         let counts = match braces {
             Braces::Model => self.counts(),
             Braces::Process => self.name("a location").map(|name| {
-                let entry =
-                    Entry { span: name.span, names: vec![name], ages: None, amount: Amount::One };
+                let entry = Entry {
+                    span: name.span,
+                    members: vec![name.into()],
+                    ages: None,
+                    amount: Amount::One,
+                };
                 Pattern { entries: vec![entry], condition: None }
             }),
         };

@@ -86,14 +86,14 @@ impl Parser<'_, '_> {
 
     fn leads_to(&mut self) -> Parsed<Claim> {
         let is_each = self.peek(0) == "each"
-            && (self.class(1) != Some(Class::Mark))
+            && (self.class(1) != Some(Class::Mark) || self.peek(1) == "_")
             && (self.peek(1) != "leads" || self.peek(2) != "to");
         if is_each {
             self.at += 1;
-            let from = self.references("a location")?;
+            let from = self.members("a location", 0)?;
             self.expect("leads")?;
             self.expect("to")?;
-            return Ok(Claim::Each { from, to: self.references("a location")? });
+            return Ok(Claim::Each { from, to: self.members("a location", 0)? });
         }
         let from = self.target()?;
         self.expect("leads")?;

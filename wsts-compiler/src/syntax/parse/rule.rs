@@ -2,7 +2,7 @@
 
 use super::expression::negated;
 use super::{Parsed, Parser};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, nearest};
 use crate::syntax::{Arrow, Assignment, Effect, Expr, Kind, Meta, Name, Node, Rule, Transfer};
 
 impl Parser<'_, '_> {
@@ -72,7 +72,7 @@ impl Parser<'_, '_> {
         self.at += 2;
         let arrow = if self.kind == Kind::System {
             self.channel_arrow(first)?
-        } else if self.is_name(0) && self.peek(1) == "(" {
+        } else if self.is_name(0) && self.peek(1) == "(" && self.is_spawn() {
             self.expect_keyword(&["spawn"])?;
             self.expect("(")?;
             let location = self.reference("a location")?;
@@ -84,6 +84,14 @@ impl Parser<'_, '_> {
         self.expect("]")?;
         self.plain_arrow()?;
         Ok(arrow)
+    }
+
+    /// Whether `name(…` is no message with values, after which a `!` or a `?` stands.
+    fn is_spawn(&self) -> bool {
+        let mut rest = (2..).take_while(|&ahead| self.class(ahead).is_some());
+        let end = rest.find(|&ahead| matches!(self.peek(ahead), "]" | ";")).unwrap_or(2);
+        let has_mark = matches!(self.peek(end - 1), "!" | "?");
+        !has_mark && nearest(self.peek(0), ["spawn"]).is_some()
     }
 
     /// A run of `!` and `?`.
@@ -106,6 +114,7 @@ impl Parser<'_, '_> {
         Ok(Arrow::Message {
             channel: Some(channel),
             message: self.take_name(),
+            values: Vec::new(),
             sends: marks == "!",
             is_broadcast: false,
         })
@@ -113,6 +122,10 @@ impl Parser<'_, '_> {
 
     fn message_arrow(&mut self, first: usize) -> Parsed<Arrow> {
         let message = self.name("a message")?;
+        let value = |parser: &mut Self| {
+            if parser.eat("_") { Ok(None) } else { parser.expression().map(Some) }
+        };
+        let values = if self.eat("(") { self.list(")", value)? } else { Vec::new() };
         let marks = self.marks();
         if !matches!(marks.as_str(), "!" | "?" | "!!" | "??") {
             let text = format!(
@@ -126,6 +139,7 @@ impl Parser<'_, '_> {
         Ok(Arrow::Message {
             channel: None,
             message,
+            values,
             sends: !marks.starts_with('?'),
             is_broadcast: marks.len() == 2,
         })
