@@ -91,12 +91,13 @@ pub struct Pair(pub u32, pub bool);
 
 #[test]
 fn hostile_names_work() {
+    extern crate alloc;
     super::verifier::petri_net! {
         net Inner { places A; { A } -> {}; init { A: 2 }; assert ends: terminates; }
     }
     let start = r#type::Config::new([(r#type::Location::None, 2)]);
     assert_eq!(
-        start.to_string(),
+        alloc::string::ToString::to_string(&start),
         "{ None: 2 } with count = -1, option = Ok, ref = true, new = Err"
     );
     assert_eq!(start.option, r#type::OptionValue::Ok);
