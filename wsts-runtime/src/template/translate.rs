@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use wsts_checker::Meter;
 use wsts_checker::linear::{
     Claim, Formula, Goal, Linear, Local, Member, Role, System, Var, Variable,
 };
+use wsts_checker::{Meter, Refusal};
 
 use super::transitions::Steps;
 use super::{Frame, Obstacle, Process, Slot, fix_formula, map_atoms};
@@ -176,6 +176,11 @@ impl<'a> Translator<'a> {
         let start = formula(&property.start)?;
         let goal = match &property.claim.goal {
             Goal::Never(target) => Goal::Never(formula(target)?),
+            Goal::Temporal(_) => {
+                return Err(Obstacle::Refused(Refusal::wrong(
+                    "a template has no temporal formulas",
+                )));
+            }
             Goal::Bounded => Goal::Bounded,
             Goal::Terminates => Goal::Terminates,
             Goal::Eventually(target) => Goal::Eventually(formula(target)?),
