@@ -9,6 +9,7 @@ mod channels;
 #[cfg(feature = "complexity")]
 mod complexity;
 mod engines;
+mod generated;
 mod generic;
 #[path = "../hygiene/src/models.rs"]
 #[deny(clippy::pedantic)]

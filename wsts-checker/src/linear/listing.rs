@@ -21,10 +21,14 @@ impl Meter for Patience {
 }
 
 /// The starts by ascending size, as far as each can be found soon.
-pub(super) fn starts(system: &System, start: &Formula) -> impl Iterator<Item = Config> {
+pub fn starts(
+    system: &System,
+    start: impl std::borrow::Borrow<Formula>,
+) -> impl Iterator<Item = Config> {
     let mut size = -1;
     let mut level = None::<Starts>;
     std::iter::from_fn(move || {
+        let start = start.borrow();
         let meter = &mut Patience(1 << 26);
         if let Some(config) = level.as_mut().and_then(|level| level.next(meter).ok()?) {
             return Some(config);

@@ -30,6 +30,7 @@ pub use expression::{Linear, Var};
 pub use finite::Finite;
 pub use formula::Formula;
 pub use invariant::Invariant;
+pub use listing::starts;
 pub use model::{
     Assignment, Claim, Goal, Hop, Local, Member, Model, Move, Role, Route, Tokens, Transition,
     Variable,

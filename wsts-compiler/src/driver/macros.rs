@@ -171,10 +171,6 @@ impl Call<'_> {
         if let Some(lowered) = lowered {
             verify::assertions(model, lowered, diagnostics);
             lint::warnings(model, lowered, &limits(), diagnostics);
-            if lowered.linear.is_some() {
-                let message = "no code is generated for a model that counts: use `wsts check`";
-                diagnostics.error(model.declaration.name.span, message);
-            }
         }
         let context = Context {
             root: self.options.root.clone(),

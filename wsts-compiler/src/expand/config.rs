@@ -7,7 +7,7 @@ use quote::quote;
 use super::expression::integer;
 use super::names::Names;
 use super::number;
-use crate::checked::{Expr, Type};
+use crate::checked::Type;
 
 /// What the `Config` of one kind of model has of its own.
 pub(super) struct Shape {
@@ -31,7 +31,13 @@ pub(super) struct Shape {
     pub lift_step: TokenStream,
 }
 
-pub(super) fn items(names: &Names<'_>, kind: &TokenStream, shape: &Shape) -> TokenStream {
+/// `second_form` has more methods of `Typed`.
+pub(super) fn items(
+    names: &Names<'_>,
+    kind: &TokenStream,
+    shape: &Shape,
+    second_form: Option<TokenStream>,
+) -> TokenStream {
     let Shape { doc, is_copy, fields, impls, display, leq, unpack, lifted, lower, lift_step } =
         shape;
     let derives = names.derives();
@@ -79,6 +85,8 @@ pub(super) fn items(names: &Names<'_>, kind: &TokenStream, shape: &Shape) -> Tok
             fn lift_step(&self, raw: &__rt::Raw<Self>, step: &__rt::RawStep<Self>, after: &Self) -> Option<Step> {
                 #lift_step
             }
+
+            #second_form
         }
     }
 }
@@ -106,10 +114,9 @@ impl Names<'_> {
 
     /// The variables with their initial values.
     pub fn initial_fields(&self) -> TokenStream {
-        let each = self.model.variables.iter().enumerate().map(|(at, variable)| {
-            let field = &self.variables[at].field;
-            let value =
-                self.literal(at, variable.initial.as_ref().and_then(Expr::constant).unwrap_or(0));
+        let each = self.variables.iter().enumerate().map(|(at, own)| {
+            let field = &own.field;
+            let value = self.literal(at, own.default);
             quote!(#field: #value,)
         });
         each.collect()
@@ -123,6 +130,17 @@ impl Names<'_> {
             let low = integer(variable.ty.low());
             let value = self.value(at, &quote!(values[#index] as i64 + #low));
             quote!(#field: #value,)
+        });
+        each.collect()
+    }
+
+    /// That the variables of `self` are below those of `other`, and `&&`. Equality would be no
+    /// well-quasi-order on a counter.
+    pub fn variables_below(&self) -> TokenStream {
+        let each = self.model.variables.iter().zip(&self.variables).map(|(variable, own)| {
+            let field = &own.field;
+            let relation = if variable.ty.is_finite() { quote!(==) } else { quote!(<=) };
+            quote!(self.#field #relation other.#field &&)
         });
         each.collect()
     }

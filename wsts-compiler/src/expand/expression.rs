@@ -4,7 +4,8 @@
 //! are public, so it must not wrap or panic even where they are out of their ranges.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
+use wsts_runtime::internal::linear::LARGEST_VALUE;
 
 use super::names::Names;
 use crate::checked::{Assignment, Effect, Expr, Node, Operator, Relation, Rule, Sort, Term, Type};
@@ -66,7 +67,7 @@ impl Names<'_> {
     }
 
     /// As an `i128`.
-    fn number(&self, expr: &Expr) -> TokenStream {
+    pub fn number(&self, expr: &Expr) -> TokenStream {
         match &expr.node {
             &Node::Constant(value) => {
                 let value = Literal::i128_suffixed(value.into());
@@ -167,18 +168,25 @@ impl Names<'_> {
 
     /// The statements of `effect`: `moves`, which change the counts, and its assignments.
     pub fn with_assignments(&self, effect: &Effect, moves: &TokenStream) -> TokenStream {
-        // One that reads a count must come before the moves, and so must one that can refuse the
-        // step, which then is disabled and no overflow.
-        let is_early = |assignment: &&Assignment| {
-            assignment.may_escape
-                || assignment.value.find(&|part| matches!(part.node, Node::Count(_))).is_some()
-        };
-        let (early, late): (Vec<_>, Vec<_>) = effect.assignments.iter().partition(is_early);
-
-        let checks = early.iter().filter(|own| own.may_escape).map(|own| self.stays_in_range(own));
-        let early = early.iter().map(|assignment| self.assignment(assignment));
-        let late = late.iter().map(|assignment| self.assignment(assignment));
-        quote!(#(#checks)* #(#early)* #moves #(#late)*)
+        // Counts are read before the moves. A step that is disabled must not overflow instead, so
+        // the ranges are checked first, and the variables are written last.
+        let mut early = TokenStream::new();
+        let mut late = TokenStream::new();
+        for (at, assignment) in effect.assignments.iter().enumerate() {
+            early.extend(assignment.may_escape.then(|| self.stays_in_range(assignment)));
+            let field = &self.variables[assignment.variable].field;
+            if assignment.value.find(&|part| matches!(part.node, Node::Count(_))).is_some() {
+                let saved = format_ident!("value_{at}");
+                let number = self.number(&assignment.value);
+                let value = self.narrowed(assignment.variable, &quote!(#saved));
+                early.extend(quote!(let #saved = #number;));
+                late.extend(quote!(new.#field = #value;));
+            } else {
+                let value = self.assigned(assignment);
+                late.extend(quote!(new.#field = #value;));
+            }
+        }
+        quote!(#early #moves #late)
     }
 
     fn stays_in_range(&self, assignment: &Assignment) -> TokenStream {
@@ -192,26 +200,25 @@ impl Names<'_> {
         quote!(if #escapes { return Err(StepError::Condition(#text)); })
     }
 
-    fn assignment(&self, Assignment { variable, value, .. }: &Assignment) -> TokenStream {
-        let ty = &self.model.variables[*variable].ty;
-        let high = ty.high().unwrap_or(wsts_runtime::internal::MAX_COUNT.into());
-        let [low, high] = [ty.low(), high].map(integer);
-        let value = match (value.term(), value.sort) {
-            (Some(Term { variable: None, offset, .. }), _) if ty.is_finite() => {
+    /// `number`, an integer of any type, as a value of `variable`, or else an overflow.
+    fn narrowed(&self, variable: usize, number: &TokenStream) -> TokenStream {
+        let ty = &self.model.variables[variable].ty;
+        let low = integer(ty.low());
+        let high = integer(ty.high().unwrap_or(LARGEST_VALUE.into()));
+        quote!(__rt::assign(#number, #low, #high)?)
+    }
+
+    /// The new value, in the type of its variable.
+    fn assigned(&self, Assignment { variable, value, .. }: &Assignment) -> TokenStream {
+        let is_finite = self.model.variables[*variable].ty.is_finite();
+        match (value.term(), value.sort) {
+            (Some(Term { variable: None, offset, .. }), _) if is_finite => {
                 self.literal(*variable, offset)
             }
-            (Some(term), Sort::Number) => {
-                let term = self.term(term);
-                quote!(__rt::assign(#term, #low, #high)?)
-            }
+            (Some(term), Sort::Number) => self.narrowed(*variable, &self.term(term)),
             (Some(term), _) => self.value(*variable, &self.term(term)),
             (None, Sort::Bool) => self.condition(value),
-            (None, _) => {
-                let number = self.number(value);
-                quote!(__rt::assign(#number.clamp(i64::MIN as i128, i64::MAX as i128) as i64, #low, #high)?)
-            }
-        };
-        let field = &self.variables[*variable].field;
-        quote!(new.#field = #value;)
+            (None, _) => self.narrowed(*variable, &self.number(value)),
+        }
     }
 }

@@ -7,18 +7,20 @@
 mod channel;
 mod config;
 mod expression;
+mod form;
 mod names;
 mod net;
 mod protocol;
+mod start;
 mod step;
 mod timed;
 
+use form::Form;
 use names::Names;
 pub(crate) use names::tokens_at;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use step::Step;
-use wsts_runtime::internal::AnyModel;
 
 use crate::checked::{Kind, Model};
 use crate::diagnostic::Span;
@@ -58,14 +60,13 @@ pub(crate) fn model(
     lowered: Option<&Lowered>,
     context: &Context<'_>,
 ) -> TokenStream {
-    let names = &Names::new(model, context);
-    let parts = match (model.kind, lowered.and_then(|lowered| lowered.classic.as_ref())) {
-        (Kind::System, _) => channel::parts(names),
-        (Kind::TimedNet, _) => timed::parts(names),
-        (_, Some(AnyModel::Net(compiled))) => net::parts(names, Some(&compiled.system)),
-        _ => net::parts(names, None),
+    let names = &Names::new(model, lowered, context);
+    let parts = match model.kind {
+        Kind::System => channel::parts(names),
+        Kind::TimedNet => timed::parts(names),
+        _ => net::parts(names, Form::of(lowered)),
     };
-    let encoded = lowered.and_then(Lowered::encoded_classic).unwrap_or_default();
+    let encoded = lowered.map(form::encoded).unwrap_or_default();
     let Names { name, module, rt, .. } = names;
     let Parts { kind, types, helpers, system, traits, .. } = &parts;
     let meta = &model.declaration.meta;
@@ -77,7 +78,8 @@ pub(crate) fn model(
     let text = model.name();
     let property_names = model.properties.iter().map(|property| &property.declaration.name.text);
     let properties = properties(names);
-    let config = config::items(names, kind, &parts.config);
+    let second_form = lowered.and_then(|lowered| form::second_form(names, lowered));
+    let config = config::items(names, kind, &parts.config, second_form);
     let steps = step::items(names, &parts.steps);
     let tests = tests(names);
     quote! {

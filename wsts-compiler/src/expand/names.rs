@@ -3,9 +3,10 @@
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use super::Context;
+use super::{Context, start};
 use crate::checked::{Declaration, Meta, Model, Name, Type};
 use crate::diagnostic::Span;
+use crate::lower::Lowered;
 use crate::names::{self, Unique};
 use crate::syntax::Attribute;
 
@@ -30,6 +31,8 @@ pub(super) struct VariableNames {
     pub ty: Ident,
     /// Of its named values.
     pub variants: Vec<Ident>,
+    /// The number of the value that it has unless the user gives it another.
+    pub default: i64,
 }
 
 /// An identifier that stands at `span`, and comes from the macro.
@@ -63,7 +66,7 @@ fn integer_type(low: i64, high: i64) -> Ident {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(model: &'a Model, context: &'a Context<'a>) -> Self {
+    pub fn new(model: &'a Model, lowered: Option<&Lowered>, context: &'a Context<'a>) -> Self {
         let own = &model.declaration.name;
         let root = &context.root;
         let mut names = Self {
@@ -76,7 +79,8 @@ impl<'a> Names<'a> {
             variables: Vec::new(),
         };
         names.locations = names.location_paths();
-        names.variables = names.variable_names();
+        let linear = lowered.and_then(|lowered| lowered.linear.as_ref());
+        names.variables = names.variable_names(start::default_values(model, linear));
         names
     }
 
@@ -95,9 +99,9 @@ impl<'a> Names<'a> {
         paths
     }
 
-    fn variable_names(&self) -> Vec<VariableNames> {
+    fn variable_names(&self, defaults: Vec<i64>) -> Vec<VariableNames> {
         let mut unique = Unique::default();
-        let each = self.model.variables.iter().map(|variable| {
+        let each = self.model.variables.iter().zip(defaults).map(|(variable, default)| {
             let name = &variable.declaration.name;
             let mut variants = Vec::new();
             let ty = match &variable.ty {
@@ -112,7 +116,7 @@ impl<'a> Names<'a> {
                     self.renamed(&unique.claim(wish), name.span)
                 }
             };
-            VariableNames { field: self.ident(name), ty, variants }
+            VariableNames { field: self.ident(name), ty, variants, default }
         });
         each.collect()
     }

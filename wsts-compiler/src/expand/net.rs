@@ -5,13 +5,13 @@ use quote::{format_ident, quote};
 use wsts_runtime::internal::Net;
 
 use super::config::Shape;
+use super::form::Form;
 use super::names::Names;
 use super::step::Step;
-use super::{Parts, number, protocol};
+use super::{Parts, number, protocol, start};
 use crate::checked::{Arc, Effect, Kind, Rule};
 
-/// `net` is what the model lowers to, if it does.
-pub(super) fn parts(names: &Names<'_>, net: Option<&Net>) -> Parts {
+pub(super) fn parts(names: &Names<'_>, form: Form<'_>) -> Parts {
     let model = names.model;
     let mut types = names.enumeration(&quote!(Location), model.kind.location(), &model.locations);
     let (helpers, steps) = if model.kind == Kind::Protocol {
@@ -22,15 +22,46 @@ pub(super) fn parts(names: &Names<'_>, net: Option<&Net>) -> Parts {
         (TokenStream::new(), model.rules.iter().enumerate().map(step).collect())
     };
     types.extend(names.value_enums());
-    let is_monotone = net.and_then(Net::zero_test).is_none();
-    Parts {
-        kind: quote!(Net),
-        types,
-        config: shape(names),
-        helpers,
-        steps,
-        system: TokenStream::new(),
-        traits: if is_monotone { monotone_traits(names, net) } else { TokenStream::new() },
+    let (kind, traits) = match form {
+        Form::Net(net) if net.zero_test().is_some() => (quote!(Net), TokenStream::new()),
+        Form::Net(net) => (quote!(Net), monotone_traits(names, Some(net))),
+        Form::Failed if !counts(names) => (quote!(Net), monotone_traits(names, None)),
+        Form::Linear | Form::Failed => (quote!(Linear), TokenStream::new()),
+    };
+    let is_linear = matches!(form, Form::Linear) || counts(names);
+    let config = if is_linear { linear_shape(names) } else { shape(names) };
+    let mut system = dead_ends(names);
+    system.extend((!is_linear).then(|| draw(names)));
+    Parts { kind, types, config, helpers, steps, system, traits }
+}
+
+/// Whether the model has a `nat` or a parameter, which no net can hold.
+fn counts(names: &Names<'_>) -> bool {
+    names.model.variables.iter().any(|variable| !variable.ty.is_finite())
+}
+
+/// The method that picks a successor where they are too many to list.
+fn draw(names: &Names<'_>) -> TokenStream {
+    let rt = &names.rt;
+    quote! {
+        fn draw(&self, __config: &Self::Config, __below: #rt::Below<'_>) -> #rt::prelude::Option<#rt::Successor<Self::Config>> {
+            #rt::draw(__config, __below)
+        }
+    }
+}
+
+/// The method that lets a maximal run end where only `may` rules are enabled.
+pub(super) fn dead_ends(names: &Names<'_>) -> TokenStream {
+    let Names { model, rt, .. } = names;
+    let optional = (0..model.rules.len()).filter(|&at| model.rules[at].is_optional);
+    let optional: Vec<_> = optional.map(number).collect();
+    if optional.is_empty() {
+        return TokenStream::new();
+    }
+    quote! {
+        fn is_dead_end(&self, __config: &Self::Config) -> ::core::primitive::bool {
+            #rt::is_stuck(__config, &[#(#optional),*])
+        }
     }
 }
 
@@ -72,7 +103,8 @@ fn shape(names: &Names<'_>) -> Shape {
     let lowered = names.lowered_fields();
     let width = number(model.locations.len());
     let variables = number(model.variables.len());
-    let fields: Vec<_> = names.variables.iter().map(|variable| &variable.field).collect();
+    let fields = names.variables.iter().map(|variable| &variable.field);
+    let below = names.variables_below();
     let texts = model.variables.iter().map(|variable| &variable.declaration.name.text);
     Shape {
         doc: " A count for each [`Location`], and a value for each shared variable.",
@@ -90,11 +122,33 @@ fn shape(names: &Names<'_>) -> Shape {
             __rt::counts!();
         },
         display: quote!(self.__counts.write(f, &[#((#texts, &self.#fields)),*])),
-        leq: quote!(#(self.#fields == other.#fields &&)* __rt::Wqo::leq(&self.__counts, &other.__counts)),
+        leq: quote!(#below __rt::Wqo::leq(&self.__counts, &other.__counts)),
         unpack: quote!(let (counts, values) = __rt::unpack::<#width, #variables>(&__MODEL.get().system, raw);),
         lifted: quote!(__counts: __rt::Counts::new(counts),),
         lower: quote!(__rt::pack(&__MODEL.get().system, &self.__counts.0, &#lowered)),
         lift_step: quote!(__rt::find_step(self, raw, step, after)),
+    }
+}
+
+/// The same for a model that has no net.
+fn linear_shape(names: &Names<'_>) -> Shape {
+    let model = names.model;
+    let plain = shape(names);
+    let impls = &plain.impls;
+    let constructors = start::constructors(names);
+    let rename = names.serde_name("counts");
+    let lowered = names.lowered_fields();
+    let width = number(model.locations.len());
+    let variables = number(model.variables.len());
+    Shape {
+        doc: " A count for each [`Location`], and a value for each parameter and shared variable.",
+        // It is public so that `Config { x: 1, ..other }` compiles.
+        fields: quote!(#[doc(hidden)] #rename pub __counts: __rt::Counts<Location, #width>,),
+        impls: quote!(#impls #constructors),
+        unpack: quote!(let (counts, values) = __rt::linear::unpack::<#width, #variables>(&__MODEL.get().system, raw);),
+        lower: quote!(__rt::linear::pack(&__MODEL.get().system, &self.__counts.0, &#lowered)),
+        lift_step: quote!(__rt::linear::find_step(&__MODEL.get().system, self, raw, step, after)),
+        ..plain
     }
 }
 

@@ -34,6 +34,12 @@ macro_rules! __counts {
             }
         }
 
+        impl ::core::iter::FromIterator<Location> for Config {
+            fn from_iter<I: IntoIterator<Item = Location>>(locations: I) -> Self {
+                Self::new(locations.into_iter().map(|at| (at, 1)))
+            }
+        }
+
         impl Index<Location> for Config {
             type Output = u32;
 

@@ -3,30 +3,35 @@
 mod arithmetic;
 mod counts;
 mod impls;
+pub mod linear;
 mod queues;
 mod tokens;
+mod verdict;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 pub use std::{fmt, iter::Iterator};
 
 pub use arithmetic::{product, quotient, remainder};
 pub use counts::{Counts, choose, draw, find_step, labels, pack, pseudopredecessors, unpack};
+pub use linear::{initial, initial_value};
 pub use queues::{embeds, is_dead_end, predecessors, receive};
 pub use tokens::{Tokens, successors as timed_successors};
+pub use verdict::{check, check_all};
 
+use crate::StepError;
 use crate::display::Show;
 pub use crate::model::Compiled;
 use crate::model::Kind;
 use crate::wire::Wire;
 pub use crate::{__counts as counts, __named as named, Labelled, LabelledPseudopredecessors};
-use crate::{Limits, Outcome, Proof, Reason, Run, StepError};
 pub use crate::{
-    Overflow, Pseudopredecessors, StrictlyMonotone, System, Verdict, WellStructured, Wqo,
+    Limits, Overflow, Pseudopredecessors, StrictlyMonotone, System, Verdict, WellStructured, Wqo,
 };
 #[cfg(feature = "serde")]
 pub use serde;
 use wsts_checker::Checkable;
 pub use wsts_checker::channel::{Channels, Config as ChannelConfig};
+pub use wsts_checker::linear::System as Linear;
 pub use wsts_checker::net::Net;
 pub use wsts_checker::timed::{Config as TimedConfig, Timed};
 
@@ -59,11 +64,13 @@ pub trait Model: System<Config: Typed<Step = Self::Step>> {
     /// Decides the property of this name, if there is one, under limits of your own.
     #[must_use]
     fn check(property: &str, limits: &Limits) -> Option<Verdict<Self::Config, Self::Step>> {
-        Self::PROPERTIES.iter().position(|name| *name == property).map(|at| check_with(at, limits))
+        let at = Self::PROPERTIES.iter().position(|name| *name == property)?;
+        Some(Typed::check(at, limits))
     }
 }
 
 pub type Text = &'static str;
+pub type Below<'a> = &'a mut dyn FnMut(usize) -> usize;
 pub type Found<C> = Result<Vec<C>, Overflow>;
 pub type Successor<C> = Result<(<C as Typed>::Step, C), Overflow>;
 pub type Raw<C> = <<C as Typed>::Kind as System>::Config;
@@ -80,6 +87,16 @@ pub trait Typed: Clone + 'static {
     fn lower(&self) -> Option<Raw<Self>>;
     /// The step from here to `after` that `step` is from `raw`.
     fn lift_step(&self, raw: &Raw<Self>, step: &RawStep<Self>, after: &Self) -> Option<Self::Step>;
+
+    /// The model again, with the properties that the form of [`model`](Self::model) cannot express.
+    fn linear_rest() -> Option<&'static Compiled<Linear>> {
+        None
+    }
+
+    /// Decides the property of this number.
+    fn check(property: usize, limits: &Limits) -> Verdict<Self, Self::Step> {
+        verdict::check_with(property, limits)
+    }
 }
 
 /// A model that is decoded when it is first needed.
@@ -100,50 +117,6 @@ impl<K: Kind> Lazy<K> {
             Compiled::decode(self.text).expect("the macro and the runtime are of one release")
         })
     }
-}
-
-/// Decides the property of this number under the default limits.
-pub fn check<C: Typed>(property: usize) -> Verdict<C, C::Step> {
-    check_with(property, &Limits::default())
-}
-
-pub fn check_all<C: Typed>() -> Vec<Verdict<C, C::Step>> {
-    (0..C::model().properties.len()).map(check).collect()
-}
-
-fn check_with<C: Typed>(property: usize, limits: &Limits) -> Verdict<C, C::Step> {
-    let model = C::model();
-    let Verdict { property, outcome, run, proof, work, table } =
-        model.properties[property].verdict(&model.system, limits);
-    let Ok(run) = run.map(|run| lift_run::<C>(&run).ok_or(())).transpose() else {
-        let reason = Reason::Internal("the generated code does not take a step of the run".into());
-        return Verdict::bare(&property, Outcome::Unknown(reason), work);
-    };
-    let proof = proof.map(|Proof { kind, lines, configs, invariant }| Proof {
-        kind,
-        lines,
-        configs: configs.iter().map(C::lift).collect(),
-        invariant: invariant.map(|allows| {
-            Arc::new(move |config: &C| config.lower().is_none_or(|raw| allows(&raw))) as _
-        }),
-    });
-    Verdict { property, outcome, run, proof, work, table }
-}
-
-fn lift_run<C: Typed>(raw: &Run<Raw<C>, RawStep<C>>) -> Option<Run<C, C::Step>> {
-    let mut run = Run::new(C::lift(&raw.initial), raw.ending);
-    for repeat in &raw.repeats {
-        run.repeats.push(crate::Repeat::new(
-            repeat.steps.clone(),
-            repeat.times,
-            C::lift(&repeat.last_round_from),
-        ));
-    }
-    for (at, (step, after)) in raw.steps.iter().enumerate() {
-        let after = C::lift(after);
-        run.steps.push((run.before(at).lift_step(raw.before(at), step, &after)?, after));
-    }
-    Some(run)
 }
 
 /// Prints a configuration as its model does.
@@ -236,6 +209,16 @@ pub fn successors<C: Rules>(config: C) -> impl Iterator<Item = Result<(C::Step, 
     })
 }
 
+/// Whether `config` has no step but those that are `optional`.
+pub fn is_stuck<C: Rules>(config: &C, optional: &[usize]) -> bool {
+    let is_enabled = |mut step| {
+        config.choose(&mut step, Choose::First);
+        matches!(config.apply(step), Ok(_) | Err(StepError::Overflow))
+    };
+    let mut obliged = (0..C::RULES).filter(|rule| !optional.contains(rule));
+    !obliged.any(|rule| (0..).map_while(|nth| config.candidate(rule, nth)).any(is_enabled))
+}
+
 #[inline]
 fn require(condition: bool, error: StepError) -> Result<(), StepError> {
     if condition { Ok(()) } else { Err(error) }
@@ -244,10 +227,15 @@ fn require(condition: bool, error: StepError) -> Result<(), StepError> {
 /// The new value of a variable.
 ///
 /// # Errors
-/// If it is out of range, which it is only if an old value was.
+/// If it is out of range, which a finite one is only if an old value was.
 #[inline]
-pub fn assign<T: TryFrom<i64>>(value: i64, low: i64, high: i64) -> Result<T, StepError> {
-    T::try_from(value).ok().filter(|_| (low..=high).contains(&value)).ok_or(StepError::Overflow)
+pub fn assign<T: TryFrom<i64>>(
+    value: impl TryInto<i64>,
+    low: i64,
+    high: i64,
+) -> Result<T, StepError> {
+    let value = value.try_into().ok().filter(|value| (low..=high).contains(value));
+    value.and_then(|value| T::try_from(value).ok()).ok_or(StepError::Overflow)
 }
 
 /// Serde for arrays of any length.

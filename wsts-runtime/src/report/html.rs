@@ -38,7 +38,13 @@ impl Report {
 
     /// Decides every property of a model from one of the macros, and adds it.
     pub fn add<M: Model>(&mut self, limits: &Limits) {
-        let model = M::Config::model();
+        self.add_compiled(M::Config::model(), limits);
+        if let Some(rest) = M::Config::linear_rest() {
+            self.add_compiled(rest, limits);
+        }
+    }
+
+    fn add_compiled<K: Kind>(&mut self, model: &Compiled<K>, limits: &Limits) {
         let answers: Vec<_> =
             model.properties.iter().map(|property| property.check(&model.system, limits)).collect();
         self.append(Self::of_answers(model, &answers));

@@ -1,0 +1,4 @@
+//! The code that is generated for models that count, or have data.
+
+mod agreement;
+mod counting;
