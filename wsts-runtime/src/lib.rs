@@ -23,6 +23,7 @@ mod store;
 mod system;
 #[doc(hidden)]
 pub mod template;
+mod translate;
 mod verdict;
 mod wire;
 

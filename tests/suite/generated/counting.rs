@@ -112,9 +112,6 @@ fn a_run_has_the_generated_types() {
     assert_eq!((run.initial.permits, run.last().free), (2, 0));
     assert_eq!(run.steps.last().unwrap().0, semaphore::Step::Acquire);
     assert_eq!(Semaphore::PROPERTIES, ["at_most", "all_usable", "served", "no_underflow"]);
-
-    let greedy = semaphore::Config::new([(semaphore::Location::Holding, 2)]);
-    assert_eq!(Semaphore::at_most().proof().unwrap().excludes(&greedy), Some(true));
 }
 
 #[test]

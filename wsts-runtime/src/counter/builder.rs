@@ -5,9 +5,11 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
-use super::condition::Condition;
+use super::condition::{Condition, Node};
+use super::linear::Rest;
 use super::lower::{Lowering, expect_counter, expect_variable};
-use super::{Counter, System, Variable};
+use super::{Counter, Expr, System, Variable};
+use wsts_checker::linear::Role;
 use wsts_checker::net::{self, Config, Layout, MAX_COUNT, Net, OMEGA};
 
 /// Why a system, a start or a target cannot be built.
@@ -74,8 +76,13 @@ pub struct Rule {
     /// Shared by clones, so that the senders of one broadcast lower its receivers once.
     pub(super) routes: Option<Arc<Vec<RouteDraft>>>,
     pub(super) condition: Condition,
+    /// The conjuncts of the condition that no net can express.
+    pub(super) comparisons: Vec<Node>,
     /// Of those with one target, the last counts.
     pub(super) assignments: Vec<Assignment>,
+    /// The new value of each `nat` that it sets.
+    pub(super) numbers: BTreeMap<Counter, Expr>,
+    pub(super) is_optional: bool,
 }
 
 impl Default for Rule {
@@ -85,7 +92,10 @@ impl Default for Rule {
             give: Vec::new(),
             routes: None,
             condition: Condition::TRUE,
+            comparisons: Vec::new(),
             assignments: Vec::new(),
+            numbers: BTreeMap::new(),
+            is_optional: false,
         }
     }
 }
@@ -131,12 +141,26 @@ impl Rule {
     }
 
     /// Also needs `condition`, which is read before the taking.
-    pub fn when(self, condition: Condition) -> Self {
-        if condition.is_true() {
-            self
-        } else {
-            Self { condition: self.condition.and(condition), ..self }
+    pub fn when(mut self, condition: Condition) -> Self {
+        match condition.0 {
+            _ if condition.is_true() => {}
+            ref node if node.suits_net() => self.condition = self.condition.and(condition),
+            Node::All(nodes) => return nodes.into_iter().map(Condition).fold(self, Self::when),
+            node => self.comparisons.push(node),
         }
+        self
+    }
+
+    /// Nobody is obliged to take it: a maximal run may end where it is enabled.
+    pub fn may(self) -> Self {
+        Self { is_optional: true, ..self }
+    }
+
+    /// Sets a [`nat`](Builder::nat) to `value`, over the configuration before the taking. The rule
+    /// is not enabled where that is negative: see [`Condition::underflow`].
+    pub fn set_nat(mut self, nat: Counter, value: impl Into<Expr>) -> Self {
+        self.numbers.insert(nat, value.into());
+        self
     }
 
     /// Sets a variable to its value of this number.
@@ -163,12 +187,14 @@ impl Rule {
     }
 }
 
-/// A set of initial configurations. A counter left out is 0, and a variable left out has any value.
+/// A set of initial configurations. A counter or a `nat` that is left out is 0, and a variable or a
+/// parameter that is left out has any value.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Start {
     ranges: BTreeMap<Counter, CountRange>,
     values: HashMap<Variable, u32>,
+    pub(super) conditions: Vec<Node>,
 }
 
 /// Both ends are included. They are wider than a count, so that any range of counts has them.
@@ -206,7 +232,23 @@ impl Start {
         self
     }
 
-    /// The start as a net has it.
+    /// The counter or the `nat` starts as `value`, which may use parameters. Values of those that
+    /// make it negative are left out.
+    pub fn exactly(self, counter: Counter, value: impl Into<Expr>) -> Self {
+        self.count(counter, ..).when(Expr::from(counter).equals(value))
+    }
+
+    /// Keeps the configurations that satisfy `condition`, as `where` and the `if` of `init` do.
+    pub fn when(mut self, condition: Condition) -> Self {
+        self.conditions.push(condition.0);
+        self
+    }
+
+    pub(super) fn has_count(&self, counter: Counter) -> bool {
+        self.ranges.contains_key(&counter)
+    }
+
+    /// The start as a net has it, without its conditions.
     #[doc(hidden)]
     pub fn lower(&self, layout: &Layout) -> Result<net::Start, BuildError> {
         let mut least = Vec::new();
@@ -240,6 +282,7 @@ impl Start {
 pub struct Builder {
     layout: Layout,
     lowering: Lowering,
+    rest: Rest,
 }
 
 impl Builder {
@@ -253,6 +296,22 @@ impl Builder {
     pub fn counter(&mut self, name: impl Into<String>) -> Counter {
         self.layout.counters.push(&name.into());
         Counter(self.layout.counters.len() as u32 - 1)
+    }
+
+    /// Declares a counter that only [`Rule::set_nat`] changes.
+    pub fn nat(&mut self, name: impl Into<String>) -> Counter {
+        self.number(name.into(), Role::Nat)
+    }
+
+    /// Declares a counter that never changes. Claims are about all its values that the start allows.
+    pub fn parameter(&mut self, name: impl Into<String>) -> Counter {
+        self.number(name.into(), Role::Parameter)
+    }
+
+    fn number(&mut self, name: String, role: Role) -> Counter {
+        let counter = self.counter(name);
+        self.rest.numbers.insert(counter.0, role);
+        counter
     }
 
     /// Declares a shared variable with the names of its values.
@@ -275,10 +334,14 @@ impl Builder {
     /// Adds a rule. Runs show its steps by `label`.
     ///
     /// # Errors
-    /// If a count overflows, an assignment can leave its range, or the condition is too complex.
+    /// If a count overflows, an assignment can leave its range, the condition is too complex, or a
+    /// counter is changed in a way that is not for its kind.
     pub fn rule(&mut self, label: impl Into<String>, rule: Rule) -> Result<(), BuildError> {
+        let rest = self.rest.of_rule(&self.layout, &rule)?;
         let number = self.label(label);
-        self.add(number, None, rule)
+        self.add(number, None, rule)?;
+        self.rest.rules.extend(rest.map(|rest| (number, rest)));
+        Ok(())
     }
 
     /// The number of a new rule, for [`add`](Self::add).
@@ -303,6 +366,6 @@ impl Builder {
     /// The finished system.
     #[must_use]
     pub fn build(self) -> System {
-        System { net: Arc::new(self.into_net()) }
+        System::new(self.lowering.finish(self.layout), self.rest)
     }
 }

@@ -4,23 +4,37 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::builder::require;
-use super::{BuildError, Counter, Variable};
+use super::{BuildError, Counter, Expr, Variable};
 use foldhash::HashMap;
 use wsts_checker::net::{Pattern, Sum};
 
 /// A test on a configuration. Combine tests with [`and`](Self::and), [`or`](Self::or) and `!`.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Condition(Node);
+pub struct Condition(pub(super) Node);
 
 #[derive(Clone, Debug)]
-enum Node {
+pub(super) enum Node {
     AtLeast(Sum),
     AtMost(Sum),
     /// The variable's counters, and those of them that pass.
     Among(Range<u32>, Range<u32>),
     All(Vec<Node>),
     Any(Vec<Node>),
+    /// The expression is at least 0.
+    Natural(Expr),
+    Status {
+        status: Status,
+        is_true: bool,
+    },
+}
+
+/// What a configuration can say of the rules.
+#[derive(Clone, Debug)]
+pub(super) enum Status {
+    Stuck,
+    Enabled(String),
+    Underflow,
 }
 
 /// The most conjunctions that a condition may expand to.
@@ -50,6 +64,23 @@ impl Condition {
         let at = |value: u32| variable.first + value.min(variable.values);
         let passing = at(*values.start())..at(values.end().saturating_add(1));
         Self(Node::Among(variable.counters(), passing))
+    }
+
+    /// No rule is enabled but those that are [`may`](super::Rule::may). It is not for rules.
+    pub fn stuck() -> Self {
+        Self(Node::Status { status: Status::Stuck, is_true: true })
+    }
+
+    /// A rule with this label is enabled. It is not for rules.
+    pub fn enabled(label: impl Into<String>) -> Self {
+        Self(Node::Status { status: Status::Enabled(label.into()), is_true: true })
+    }
+
+    /// Some rule is disabled only because it would make a `nat` negative. It is not for rules.
+    ///
+    /// The macros assert by themselves that this is never true, since it can hide a bug.
+    pub fn underflow() -> Self {
+        Self(Node::Status { status: Status::Underflow, is_true: true })
     }
 
     /// Both are true.
@@ -96,6 +127,15 @@ impl std::ops::Not for Condition {
 }
 
 impl Node {
+    /// Whether a net can express it.
+    pub(super) fn suits_net(&self) -> bool {
+        match self {
+            Self::All(nodes) | Self::Any(nodes) => nodes.iter().all(Self::suits_net),
+            Self::Natural(_) | Self::Status { .. } => false,
+            Self::AtLeast(_) | Self::AtMost(_) | Self::Among(..) => true,
+        }
+    }
+
     fn negated(self) -> Self {
         match self {
             Self::AtLeast(sum) => Self::AtMost(Sum { count: sum.count - 1, ..sum }),
@@ -115,6 +155,8 @@ impl Node {
                 Self::Any(nodes.into_iter().enumerate().map(negated).collect())
             }
             Self::Any(nodes) => Self::All(nodes.into_iter().map(Self::negated).collect()),
+            Self::Natural(expr) => Self::Natural(-expr - 1),
+            Self::Status { status, is_true } => Self::Status { status, is_true: !is_true },
         }
     }
 
@@ -128,6 +170,7 @@ impl Node {
             Self::Among(_, passing) if passing.is_empty() => return Ok(Vec::new()),
             Self::Among(all, passing) if all == passing => {}
             Self::Among(all, passing) => drop(case.values.insert(all.start, passing.clone())),
+            Self::Natural(_) | Self::Status { .. } => return Err(BuildError::Misplaced),
             Self::Any(nodes) => {
                 let mut cases = Vec::new();
                 for node in nodes {

@@ -5,7 +5,7 @@
 use wsts_checker::linear::{Config, Formula, Linear, Role, Step, System, Var, starts};
 use wsts_checker::net::Net;
 
-use super::verdict::{check_with, lift_verdict};
+use super::verdict::check_with;
 use super::{Choose, Rules, Typed, counts};
 use crate::{Limits, Verdict};
 
@@ -124,7 +124,7 @@ where
         pack(system, &counts, &values.map(i64::from))
     };
     let verdict = model.properties[number].verdict(&model.system, limits);
-    lift_verdict(verdict, lift, lower, |before, raw, step, after| {
+    verdict.translate(lift, lower, |before, raw, step, after| {
         find_step(system, before, raw, step, after)
     })
 }
