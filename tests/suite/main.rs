@@ -16,6 +16,7 @@ mod generic;
 #[allow(dead_code)]
 mod hygiene;
 mod language;
+mod long_runs;
 mod orders;
 #[cfg(feature = "report")]
 mod pictures;
@@ -25,6 +26,7 @@ mod simulation;
 mod steps;
 mod timed;
 mod warnings;
+mod zero_tests;
 
 use wsts as verifier;
 use wsts::{Limits, Outcome};

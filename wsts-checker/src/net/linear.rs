@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{Config, Move, Net, OMEGA, Pattern, Start, Sum};
+use crate::classic::Question;
 use crate::linear::{self, Formula, Linear, Role, System, Tokens, Var};
-use crate::{Goal, Limit, Overflow, Refusal};
+use crate::{Goal, Limit, Meter, Overflow, Refusal};
 
 /// A transition is copied for each way that its receivers' conditions can turn out, up to this many
 /// conditions.
@@ -65,10 +66,14 @@ pub fn start(net: &Net, start: &Start) -> Result<Formula, Overflow> {
     Ok(Formula::all(parts))
 }
 
+fn conditions(moves: &[Move]) -> BTreeSet<&Vec<Sum>> {
+    let all = moves.iter().flat_map(|moved| &moved.routes).map(|route| &route.when);
+    all.filter(|when| !when.is_empty()).collect()
+}
+
 /// `moves` once for each truth of their conditions, with the formula that says so.
 fn unconditional(moves: &[Move]) -> Result<Vec<(Formula, Vec<linear::Move>)>, Refusal> {
-    let conditions = moves.iter().flat_map(|moved| &moved.routes).map(|route| &route.when);
-    let conditions: BTreeSet<&Vec<Sum>> = conditions.filter(|when| !when.is_empty()).collect();
+    let conditions = conditions(moves);
     if conditions.len() > MOST_CONDITIONS {
         return Err(Limit::Overflow.into());
     }
@@ -85,13 +90,13 @@ fn unconditional(moves: &[Move]) -> Result<Vec<(Formula, Vec<linear::Move>)>, Re
             let routes = moved.routes.iter().filter(|route| !closed.contains(&route.when));
             let routes =
                 routes.map(|route| linear::Route { to: tokens(&route.to), rule: route.rule });
-            linear::Move { from: Var(moved.from), routes: routes.collect() }
+            let mut routes: Vec<_> = routes.collect();
+            if routes.is_empty() {
+                routes.push(linear::Route { to: Vec::new(), rule: None });
+            }
+            linear::Move { from: Var(moved.from), routes }
         };
-        let moves: Vec<linear::Move> = moves.iter().map(open).collect();
-        // In a valid net some route is always open, so no configuration is in any other case.
-        if moves.iter().all(|moved| !moved.routes.is_empty()) {
-            cases.push((Formula::all(guard), moves));
-        }
+        cases.push((Formula::all(guard), moves.iter().map(open).collect()));
     }
     Ok(cases)
 }
@@ -132,4 +137,20 @@ pub fn system(net: &Net) -> Result<System, Refusal> {
         }
     }
     System::new(model)
+}
+
+/// The system, the start and the claim that ask the same as `question`.
+pub fn question(
+    net: &Net,
+    question: Question<'_, Net>,
+    meter: &mut dyn Meter,
+) -> Result<(System, Formula, linear::Claim), Refusal> {
+    for transition in &net.transitions {
+        let routes = net.moves(transition).iter().flat_map(|moved| &moved.routes);
+        let copies = 1 << conditions(net.moves(transition)).len().min(MOST_CONDITIONS);
+        let size = copies * (4 + transition.take.len() + transition.give.len() + routes.count());
+        meter.spend(4 * size)?;
+        meter.hold(128 * size)?;
+    }
+    Ok((system(net)?, start(net, question.start)?, claim(question.goal)?))
 }

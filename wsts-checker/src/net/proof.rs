@@ -14,6 +14,8 @@ pub enum NetProof {
     Invariant(Invariant),
     /// It shows that runs end, leave a target, or stay bounded.
     Ranking(Ranking),
+    /// A proof for the net as a [linear counter system](super::linear).
+    Linear(Box<crate::linear::Certificate>),
 }
 
 /// A downward-closed set that holds every start, and that no step leaves.

@@ -265,7 +265,7 @@ impl<'a> Reader<'a> {
             ("xmlns", _) => self.bindings.push(Binding { prefix: name, namespace: value.as_str() }),
             _ if attributes
                 .iter()
-                .any(|earlier| earlier.name == name && earlier.prefix == prefix) =>
+                .any(|earlier| earlier.name == name && same_prefix(earlier.prefix, prefix)) =>
             {
                 return Err(malformed(
                     range,
@@ -281,7 +281,7 @@ impl<'a> Reader<'a> {
     }
 
     fn namespace(&self, prefix: &str, range: &Range<usize>) -> Result<&'a str, Problem> {
-        match self.bindings.iter().rfind(|binding| binding.prefix == prefix) {
+        match self.bindings.iter().rfind(|binding| same_prefix(binding.prefix, prefix)) {
             Some(binding) => Ok(binding.namespace),
             None if prefix.is_empty() => Ok(""),
             None if prefix == "xml" => Ok("http://www.w3.org/XML/1998/namespace"),
@@ -294,7 +294,7 @@ impl<'a> Reader<'a> {
 
     fn end(&mut self, prefix: &str, name: &str, span: StrSpan<'a>) -> Result<(), Problem> {
         let open = self.close().ok_or_else(|| self.cut_short())?;
-        if open.name != name || open.prefix != prefix {
+        if open.name != name || !same_prefix(open.prefix, prefix) {
             let cause =
                 format!("expected the end of {}, found {}", quoted(open.name), quoted(&span));
             return Err(malformed(self.range(span), &cause));
@@ -307,6 +307,11 @@ impl<'a> Reader<'a> {
         self.bindings.truncate(open.outer_bindings);
         Some(open)
     }
+}
+
+/// `a == b`. Most prefixes are empty, and `memcmp` can be very slow on the address of an empty string.
+fn same_prefix(a: &str, b: &str) -> bool {
+    a.len() == b.len() && (a.is_empty() || a == b)
 }
 
 fn malformed(range: Range<usize>, cause: &str) -> Problem {

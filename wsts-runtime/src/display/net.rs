@@ -6,6 +6,8 @@ use super::{Show, exhausted_classic, explain_classic, listing, write_config};
 use crate::ProofKind;
 use wsts_checker::Unlimited;
 use wsts_checker::classic::Certificate;
+use wsts_checker::linear::Formula;
+use wsts_checker::net::linear as translate;
 use wsts_checker::net::{
     Config, Invariant, Net, NetProof, OMEGA, Phase, Ranking, Set, Start, Step, Weighting,
 };
@@ -168,6 +170,11 @@ pub(super) fn proof_text(net: &Net, start: &Start, proof: &NetProof) -> (ProofKi
     let (kind, mut lines) = match proof {
         NetProof::Invariant(set) => (ProofKind::Invariant, invariant_lines(net, start, set)),
         NetProof::Ranking(ranking) => (ProofKind::Ranking, ranking_lines(net, start, ranking)),
+        NetProof::Linear(certificate) => {
+            let system = translate::system(net).ok();
+            let text = system.and_then(|system| system.explain(&Formula::TRUE, certificate));
+            text.unwrap_or((ProofKind::Invariant, Vec::new()))
+        }
     };
     if lines.is_empty() {
         lines.push("no configuration matches the target".into());
@@ -185,6 +192,11 @@ fn shortened(items: impl ExactSizeIterator<Item = String>, separator: &str) -> O
 
 /// Whether `config` is in the invariant that `proof` is. True if it is none.
 pub(super) fn allows(net: &Net, start: &Start, proof: &NetProof, config: &Config) -> bool {
+    if let NetProof::Linear(certificate) = proof {
+        let counts = (0..net.width() as u32).map(|counter| config.get(counter)).collect();
+        let system = translate::system(net);
+        return system.is_ok_and(|system| system.allows(&Formula::TRUE, certificate, &counts));
+    }
     let NetProof::Invariant(invariant) = proof else { return true };
     let is_known = config.counters().all(|counter| (counter as usize) < net.width());
     is_known

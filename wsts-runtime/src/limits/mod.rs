@@ -205,6 +205,7 @@ struct Account {
     deadline: Option<Instant>,
     work: AtomicU64,
     memory: AtomicUsize,
+    has_run_out_of_memory: AtomicBool,
 }
 
 /// One engine's view of the limits. Dropping it gives back the memory that it holds.
@@ -244,6 +245,7 @@ impl Meter {
             deadline: limits.time.and_then(|time| Instant::now().checked_add(time)),
             work: AtomicU64::new(0),
             memory: AtomicUsize::new(0),
+            has_run_out_of_memory: AtomicBool::new(false),
         };
         Self::on(Arc::new(account), None, limits.work)
     }
@@ -296,12 +298,18 @@ impl Meter {
         Self::on(self.account.clone(), None, ceiling)
     }
 
+    /// How many threads a search may use. One that is part of a race has only its own.
     pub(crate) fn threads(&self) -> usize {
-        self.account.limits.threads
+        if self.halt.is_some() { 1 } else { self.account.limits.threads }
     }
 
     pub(crate) fn tuning(&self) -> Tuning {
         self.account.limits.tuning
+    }
+
+    /// Whether some engine has been stopped by the limit on memory.
+    pub(crate) fn has_run_out_of_memory(&self) -> bool {
+        self.account.has_run_out_of_memory.load(Relaxed)
     }
 
     /// The work of this meter alone.
@@ -404,6 +412,7 @@ impl Meter {
         } else if self.used >= self.allowance {
             Err(Stop::Allowance)
         } else if memory > limits.memory {
+            self.account.has_run_out_of_memory.store(true, Relaxed);
             Err(Stop::Memory)
         } else {
             let stride = CHECK_EVERY.min((self.ceiling - work).saturating_add(1));

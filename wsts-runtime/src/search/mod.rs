@@ -8,6 +8,7 @@ mod liveness;
 mod lp;
 mod net;
 pub(crate) mod pre;
+mod relay;
 mod schedule;
 mod timed;
 mod weighing;

@@ -4,8 +4,7 @@ use wsts_checker::classic::Question;
 use wsts_checker::net::{Net, Pattern, Start};
 use wsts_checker::{Claim, Goal};
 
-use super::schedule::Entrant;
-use super::{Found, Search, cover, liveness};
+use super::{Found, Search, cover, liveness, relay};
 use crate::Reason;
 use crate::limits::Meter;
 
@@ -17,16 +16,11 @@ impl Search for Net {
         meter: &Meter,
     ) -> Result<Found<Self>, Reason> {
         let question = Question { start, goal: claim.goal() };
-        let further = zero_test_engines(self, question);
+        let further = vec![relay::entrant(self, question)];
         let found = match question.goal {
             Goal::Never(target) => cover::decide(self, start, target, further, meter)?,
             _ => liveness::decide(self, question, further, meter)?,
         };
         found.unless_overflowed(self, start)
     }
-}
-
-/// The engines that join in where a zero test makes the net's own incomplete.
-fn zero_test_engines<'a>(_: &'a Net, _: Question<'a, Net>) -> Vec<Entrant<'a, Found<Net>>> {
-    Vec::new()
 }

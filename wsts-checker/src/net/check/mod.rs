@@ -12,7 +12,7 @@ pub use invariant::Set;
 
 use super::{Config, Net, NetProof, OMEGA, Pattern, Start, Step, Weighting};
 use crate::classic::{self, Certificate, Classic, Question, wrong_form};
-use crate::{Checkable, Claim, Confirmed, Goal, Meter, Place, Refusal};
+use crate::{Checkable, Claim, Confirmed, Goal, Meter, Place, Refusal, require};
 
 impl Checkable for Net {
     type Start = Start;
@@ -70,6 +70,11 @@ impl Classic for Net {
             }
             (NetProof::Invariant(_), _) | (NetProof::Ranking(_), Goal::Never(_)) => {
                 Err(wrong_form())
+            }
+            (NetProof::Linear(certificate), _) => {
+                let (system, start, claim) = super::linear::question(self, question, meter)?;
+                let confirmed = system.confirm(&start, &claim, certificate, meter)?;
+                require(confirmed.holds, "a run is no proof")
             }
             (NetProof::Ranking(ranking), _) => ranking::confirm(self, question, ranking, meter),
         }

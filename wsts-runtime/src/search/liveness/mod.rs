@@ -20,7 +20,8 @@ use crate::limits::{Meter, Stop};
 /// The work of the exact search before the first attempt at a ranking.
 const FIRST_ROUND: u64 = 20_000;
 
-/// Decides a goal other than coverability. `further` engines join in if there is a zero test.
+/// Decides a goal other than coverability. `further` engines join in where the question is
+/// undecidable.
 pub(super) fn decide<'a>(
     net: &'a Net,
     question: Question<'a, Net>,
@@ -28,7 +29,7 @@ pub(super) fn decide<'a>(
     meter: &Meter,
 ) -> Result<Found<Net>, Reason> {
     let mut entrants = vec![explicit::entrant(net, question, 1), ranking(net, question)];
-    if net.zero_test().is_some() {
+    if net.zero_test().is_some() || net.is_parametric(question.start) {
         entrants.extend(further);
     }
     let stop = match take_turns(entrants, 0, meter) {
