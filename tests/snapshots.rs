@@ -41,6 +41,48 @@ fn constructs() {
 }
 
 #[test]
+fn constructs_that_count_or_have_data() {
+    let protocol =
+        |rest: &str| format!("protocol P {{ locations A, B; {rest} init {{ A: 1.. }}; }}");
+    for (name, rest) in [
+        (
+            "counter",
+            "param n; shared x: nat = n; A -> B if 2 * x > n - count(B) set x -= count(A);",
+        ),
+        ("otherwise", "shared b: bool = false; may A -> B if !b set b = true else _;"),
+        ("any", "shared k: 1..=3 = any; A -> B set k = any;"),
+        (
+            "payload",
+            "messages m(0..4); shared k: 0..4 = 0; A -[m(k + 1)!]-> B; A -[m(v)?]-> B if v > k;",
+        ),
+        (
+            "locals",
+            "enum E { X, Y } local e: E = X; local b: bool = any; A -[spawn(A)]-> B if some(_(e != my.e)) set e = Y;",
+        ),
+        ("pointer", "shared p: process = nobody; A -> B if p == nobody set p = self;"),
+        (
+            "receivers",
+            "messages m(bool); local b: bool = false; A -[m(!b)!!]-> B; A -[m(v)??]-> A set b = v; A -[m(_)??]-> _;",
+        ),
+    ] {
+        let source = protocol(rest);
+        insta::assert_snapshot!(name, rules(&source), &source);
+    }
+}
+
+#[test]
+fn independent_locals_do_not_multiply_the_code() {
+    let size = |locals: usize| {
+        let each =
+            (0..locals).map(|at| format!("local b{at}: bool = false; A -> A set b{at} = !b{at};"));
+        let source =
+            format!("protocol P {{ locations A; {} init {{ A }}; }}", each.collect::<String>());
+        wsts::expand(&source).unwrap().len()
+    };
+    assert!(size(10) < 2 * size(5));
+}
+
+#[test]
 fn errors_have_their_places() {
     let error = wsts::expand("protocol P {\n  locations Idle;\n  Idle -> Idel;\n}").unwrap_err();
     assert_eq!(error.to_string(), "3:11: unknown location `Idel`; did you mean `Idle`?");

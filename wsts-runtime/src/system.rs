@@ -68,6 +68,8 @@ pub enum StepError {
     Message(&'static str),
     /// An age is outside the interval of an arc at this place, or no token there has it.
     Age(&'static str),
+    /// What the step chooses for the `any` of this name is not a value that the rule can choose.
+    Value(&'static str),
     /// A count would overflow, or a shared variable is outside its range.
     Overflow,
 }
@@ -91,6 +93,7 @@ impl fmt::Display for StepError {
                 f,
                 "an age for `{place}` is outside the arc's interval, or no token has it after the delay"
             ),
+            Self::Value(name) => write!(f, "the rule cannot choose that value for `{name}` here"),
             Self::Overflow => fmt::Display::fmt(&Overflow, f),
         }
     }

@@ -43,6 +43,38 @@ super::verifier::broadcast_protocol! {
     }
 
     pub protocol 锁 { locations A; }
+
+    pub protocol Data {
+        param None, r#where where None > r#where;
+        enum Process { Ok, Err }
+        enum Unused { Into }
+        locations Process, Some, Location;
+        messages r#move(Process, -1..=1), next(bool);
+        shared old: nat = None - r#where;
+        shared seen: process = nobody;
+        local location: Process = Ok;
+        local process: bool = any;
+        local me_: -1..=1 = -1;
+
+        may r#loop: Process -[spawn(Some)]-> Process if old > 0 set old -= 1, process = any;
+        send: Process -[r#move(any, me_)!]-> Process if seen != self set seen = self;
+        Some -[r#move(me, nth)?]-> Location set location = me, me_ = nth;
+        cast: Location -[next(process)!!]-> _ if none(_(location != my.location));
+        Some -[next(payload)??]-> Some if payload set process = any;
+        Some -[next(_)??]-> _;
+
+        init { Process };
+        assert initial: sometimes { Location(location == Err) };
+    }
+
+    pub protocol Plain {
+        locations Process;
+        shared process: { Process } = any;
+        shared r#in: bool = false;
+        from: Process -> Process set r#in = any;
+        init { Process };
+        assert never stuck;
+    }
 }
 
 super::verifier::channel_system! {
@@ -102,5 +134,12 @@ fn hostile_names_work() {
     );
     assert_eq!(start.option, r#type::OptionValue::Ok);
     assert!(Type::r#type().holds() && Inner::ends().holds() && Stock::capped().holds());
+    let process = data::Process::new(data::Location::Process);
+    assert_eq!(
+        (process.location, process.location_),
+        (data::ProcessValue::Ok, data::Location::Process)
+    );
+    assert!(Data::initial().holds() && Plain::property_1().holds());
+    assert_eq!(plain::Config::default().process, plain::Process::Process);
     assert!(Mod::property_1().holds() && Clock::property_1().holds());
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use wsts::{Limits, Model, Outcome, Reason, System};
-use wsts_runtime::internal::{Checkable, Typed};
+use wsts_runtime::internal::{Checkable, Show, Typed};
 
 /// How many initial configurations are tried, and how many of what each reaches.
 const STARTS: usize = 6;
@@ -26,7 +26,7 @@ pub fn agrees<M: Model + Default>() {
             let is_listed = model.successors(run.before(at)).flatten().any(|own| own == *step);
             assert!(is_listed, "{}: step {at} of {verdict}", M::NAME);
         }
-        starts.push(run.last().clone());
+        starts.extend([run.initial.clone(), run.last().clone()]);
     }
     for start in starts {
         let explored = wsts::explore(&model, &start, &Limits::none().work(3_000));
@@ -40,6 +40,7 @@ fn has_the_lowered_steps<M: Model + Default>(config: &M::Config) {
     let place = format!("{} from {config:?}", M::NAME);
     let raw = config.lower().expect(&place);
     assert_eq!(M::Config::lift(&raw), *config);
+    assert_eq!(format!("{config:?}"), lowered.show_config(&raw));
 
     let ours: Vec<_> = model.successors(config).map(Result::unwrap).collect();
     for (at, successor) in ours.iter().enumerate() {

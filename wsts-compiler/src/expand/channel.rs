@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::config::Shape;
+use super::form::Engines;
 use super::names::Names;
 use super::step::{Field, Step};
 use super::{Parts, number};
@@ -32,7 +33,7 @@ pub(super) fn parts(names: &Names<'_>) -> Parts {
     let system = System { names, processes, channels, messages };
     let channels = &system.channels;
     Parts {
-        kind: quote!(Channels),
+        kind: Engines::Channels,
         types: system.modules(),
         config: system.shape(),
         helpers: TokenStream::new(),
@@ -120,6 +121,7 @@ impl System<'_> {
                 })
             },
             lift_step: quote!(__rt::Rules::candidate(self, step.rule as usize, step.dropped)),
+            methods: TokenStream::new(),
         }
     }
 

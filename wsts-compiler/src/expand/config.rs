@@ -5,9 +5,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::expression::integer;
+use super::form::Engines;
 use super::names::Names;
 use super::number;
-use crate::checked::Type;
+use crate::checked::{Holder, Type};
 
 /// What the `Config` of one kind of model has of its own.
 pub(super) struct Shape {
@@ -29,17 +30,30 @@ pub(super) struct Shape {
     pub lower: TokenStream,
     /// The body of `Typed::lift_step`, over `raw`, `step` and `after`.
     pub lift_step: TokenStream,
+    /// More methods of `Typed`.
+    pub methods: TokenStream,
 }
 
 /// `second_form` has more methods of `Typed`.
 pub(super) fn items(
     names: &Names<'_>,
-    kind: &TokenStream,
+    kind: Engines,
     shape: &Shape,
     second_form: Option<TokenStream>,
 ) -> TokenStream {
-    let Shape { doc, is_copy, fields, impls, display, leq, unpack, lifted, lower, lift_step } =
-        shape;
+    let Shape {
+        doc,
+        is_copy,
+        fields,
+        impls,
+        display,
+        leq,
+        unpack,
+        lifted,
+        lower,
+        lift_step,
+        methods,
+    } = shape;
     let derives = names.derives();
     let derive = if *is_copy { quote!(Copy) } else { quote!(Debug) };
     let variables = names.field_declarations();
@@ -86,21 +100,31 @@ pub(super) fn items(
                 #lift_step
             }
 
+            #methods
             #second_form
         }
     }
 }
 
 impl Names<'_> {
+    /// The numbers of the variables that are fields of `Config`.
+    pub fn shared(&self) -> impl Iterator<Item = usize> {
+        let variables = &self.model.variables;
+        (0..variables.len()).filter(|&at| {
+            variables[at].holder == Holder::Shared && !matches!(variables[at].ty, Type::Pointer)
+        })
+    }
+
     fn field_declarations(&self) -> TokenStream {
-        let each = self.model.variables.iter().zip(&self.variables).map(|(variable, own)| {
+        let each = self.shared().map(|at| {
+            let variable = &self.model.variables[at];
             let is_parameter = matches!(variable.ty, Type::Parameter);
             let what = if is_parameter { "parameter" } else { "shared variable" };
             let declaration = &variable.declaration;
             let docs =
                 self.docs(&declaration.meta, &format!("The {what} `{}`.", declaration.name.text));
-            let field = &own.field;
-            let ty = &own.ty;
+            let field = &self.variables[at].field;
+            let ty = &self.variables[at].ty;
             quote!(#docs pub #field: #ty,)
         });
         each.collect()
@@ -108,15 +132,15 @@ impl Names<'_> {
 
     /// The attribute that gives a hidden field a plain name for serde, unless a variable has it.
     pub fn serde_name(&self, name: &str) -> Option<TokenStream> {
-        let is_free = self.variables.iter().all(|variable| variable.field != name);
+        let is_free = self.shared().all(|at| self.variables[at].field != name);
         self.serde(quote!(rename = #name)).filter(|_| is_free)
     }
 
     /// The variables with their initial values.
     pub fn initial_fields(&self) -> TokenStream {
-        let each = self.variables.iter().enumerate().map(|(at, own)| {
-            let field = &own.field;
-            let value = self.literal(at, own.default);
+        let each = self.shared().map(|at| {
+            let field = &self.variables[at].field;
+            let value = self.literal(at, self.variables[at].default);
             quote!(#field: #value,)
         });
         each.collect()
@@ -124,10 +148,10 @@ impl Names<'_> {
 
     /// The variables with the values whose positions are in the array `values`.
     fn lifted_fields(&self) -> TokenStream {
-        let each = self.model.variables.iter().enumerate().map(|(at, variable)| {
+        let each = self.shared().enumerate().map(|(index, at)| {
             let field = &self.variables[at].field;
-            let index = number(at);
-            let low = integer(variable.ty.low());
+            let index = number(index);
+            let low = integer(self.model.variables[at].ty.low());
             let value = self.value(at, &quote!(values[#index] as i64 + #low));
             quote!(#field: #value,)
         });
@@ -137,18 +161,26 @@ impl Names<'_> {
     /// That the variables of `self` are below those of `other`, and `&&`. Equality would be no
     /// well-quasi-order on a counter.
     pub fn variables_below(&self) -> TokenStream {
-        let each = self.model.variables.iter().zip(&self.variables).map(|(variable, own)| {
-            let field = &own.field;
-            let relation = if variable.ty.is_finite() { quote!(==) } else { quote!(<=) };
+        let each = self.shared().map(|at| {
+            let field = &self.variables[at].field;
+            let is_finite = self.model.variables[at].ty.is_finite();
+            let relation = if is_finite { quote!(==) } else { quote!(<=) };
             quote!(self.#field #relation other.#field &&)
         });
         each.collect()
     }
 
+    /// The array of the names of the variables, each with its value in `self`.
+    pub fn shown_fields(&self) -> TokenStream {
+        let texts = self.shared().map(|at| self.model.variable(at));
+        let fields = self.shared().map(|at| &self.variables[at].field);
+        quote!([#((#texts, &self.#fields)),*])
+    }
+
     /// The array of the positions of the values of `self`.
     pub fn lowered_fields(&self) -> TokenStream {
-        let fields = self.variables.iter().map(|variable| &variable.field);
-        let lows = self.model.variables.iter().map(|variable| integer(variable.ty.low()));
+        let fields = self.shared().map(|at| &self.variables[at].field);
+        let lows = self.shared().map(|at| integer(self.model.variables[at].ty.low()));
         quote!([#(self.#fields as i64 - #lows),*])
     }
 }

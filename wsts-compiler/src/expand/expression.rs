@@ -1,14 +1,19 @@
 //! Conditions and assignments as Rust.
 //!
-//! The code reads variables from `old`, and counts from `new` right after the taking. The fields
-//! are public, so it must not wrap or panic even where they are out of their ranges.
+//! The code reads shared variables from `old`, locals from `me` or `seen`, and the values of a
+//! message from `payload`. It writes to `new` and `next`. Without locals, it reads counts from `new`
+//! right after the taking. The fields are public, so it must not wrap or panic even where they are
+//! out of their ranges.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use wsts_runtime::internal::linear::LARGEST_VALUE;
 
+use super::any;
 use super::names::Names;
-use crate::checked::{Assignment, Effect, Expr, Node, Operator, Relation, Rule, Sort, Term, Type};
+use crate::checked::{
+    Assignment, Effect, Expr, Group, Holder, Node, Operator, Relation, Rule, Sort, Term, Type,
+};
 
 pub(super) fn integer(value: i64) -> TokenStream {
     let sign = (value < 0).then(|| quote!(-));
@@ -32,38 +37,100 @@ impl Names<'_> {
     pub fn value(&self, variable: usize, value: &TokenStream) -> TokenStream {
         let ty = &self.variables[variable].ty;
         match self.model.variables[variable].ty {
-            Type::Bool => quote!((#value) != 0),
+            Type::Bool | Type::Pointer => quote!((#value) != 0),
             Type::Values(_) | Type::Named(..) => {
                 quote!(<#ty as __rt::Named>::VALUES[(#value) as usize])
             }
-            Type::Range { .. } | Type::Pointer | Type::Nat | Type::Parameter => {
-                quote!((#value) as #ty)
-            }
+            Type::Range { .. } | Type::Nat | Type::Parameter => quote!((#value) as #ty),
         }
     }
 
     pub fn literal(&self, variable: usize, value: i64) -> TokenStream {
         let own = &self.variables[variable];
         match self.model.variables[variable].ty {
-            Type::Bool => (value != 0).to_token_stream(),
+            Type::Bool | Type::Pointer => (value != 0).to_token_stream(),
             Type::Values(_) | Type::Named(..) => {
                 let ty = &own.ty;
                 let variant = &own.variants[value as usize];
                 quote!(#ty::#variant)
             }
-            Type::Range { .. } | Type::Pointer | Type::Nat | Type::Parameter => integer(value),
+            Type::Range { .. } | Type::Nat | Type::Parameter => integer(value),
+        }
+    }
+
+    /// The old value of `variable`, in a type that `as` makes a number of.
+    fn read(&self, variable: usize) -> TokenStream {
+        let field = &self.variables[variable].field;
+        let declared = &self.model.variables[variable];
+        match declared.holder {
+            // A pointer and its local have one name.
+            Holder::Shared if matches!(declared.ty, Type::Pointer) => {
+                quote!(old.__counts.any(|seen| seen.#field))
+            }
+            Holder::Shared => quote!(old.#field),
+            Holder::Own { .. } => quote!(me.#field),
+            Holder::Seen(_) => quote!(seen.#field),
+            Holder::Payload => {
+                let message = self.model.payloads.iter().find(|own| own.contains(&variable));
+                let at = super::number(message.map_or(0, |own| variable - own.start));
+                quote!(payload[#at])
+            }
+        }
+    }
+
+    /// Where the new value of `variable` goes.
+    fn written(&self, variable: usize) -> TokenStream {
+        let field = &self.variables[variable].field;
+        let declared = &self.model.variables[variable];
+        if declared.holder == Holder::Shared && !matches!(declared.ty, Type::Pointer) {
+            quote!(new.#field)
+        } else {
+            quote!(next.#field)
         }
     }
 
     /// As an `i64`.
     fn term(&self, Term { variable, is_negated, offset }: Term) -> TokenStream {
         let constant = Literal::i64_suffixed(offset);
-        match variable.map(|variable| &self.variables[variable].field) {
+        match variable.map(|variable| self.read(variable)) {
             None => quote!(#constant),
-            Some(field) if is_negated => quote!((#constant - old.#field as i64)),
-            Some(field) if offset == 0 => quote!((old.#field as i64)),
-            Some(field) => quote!((old.#field as i64 + #constant)),
+            Some(value) if is_negated => quote!((#constant - #value as i64)),
+            Some(value) if offset == 0 => quote!((#value as i64)),
+            Some(value) => quote!((#value as i64 + #constant)),
         }
+    }
+
+    /// Whether `process` is at one of these locations.
+    pub fn is_among(&self, process: &TokenStream, among: &[usize]) -> TokenStream {
+        if among.is_empty() || among.len() == self.locations.len() {
+            return (!among.is_empty()).to_token_stream();
+        }
+        let location = &self.location_field;
+        let among = among.iter().map(|&at| &self.locations[at]);
+        quote!((#(#process.#location == #among)||*))
+    }
+
+    /// How many of the other processes are in `group`, as an `i128`.
+    fn count(&self, group: &Group) -> TokenStream {
+        if self.has_locals {
+            let members = group.members.iter().map(|member| {
+                let is_there = self.is_among(&quote!(seen), &member.among);
+                let condition = self.condition(&member.condition);
+                if member.condition.is_absent() {
+                    is_there
+                } else {
+                    quote!(#is_there && #condition)
+                }
+            });
+            return quote!(old.__counts.count(me, |seen| false #(|| #members)*));
+        }
+        let each = group.locations().into_iter().map(|at| {
+            let location = &self.locations[at];
+            let members = group.members.iter().filter(|member| member.among.contains(&at));
+            let conditions = members.map(|member| self.condition(&member.condition));
+            quote!(if #(#conditions)||* { new.__counts[#location] as i128 } else { 0 })
+        });
+        quote!((0i128 #(+ #each)*))
     }
 
     /// As an `i128`.
@@ -74,9 +141,15 @@ impl Names<'_> {
                 quote!((#value))
             }
             &Node::Variable(variable) => {
-                let field = &self.variables[variable].field;
-                quote!((old.#field as i128))
+                let value = self.read(variable);
+                quote!((#value as i128))
             }
+            &Node::Arbitrary(variable) => {
+                let value = any::binding(variable);
+                quote!((#value as i128))
+            }
+            Node::CountIf(group) => self.count(group),
+            Node::Count(among) if self.has_locals => self.count(&Group::plain(among.clone())),
             Node::Count(among) => {
                 let among = among.iter().map(|&at| &self.locations[at]);
                 quote!((0i128 #(+ new.__counts[#among] as i128)*))
@@ -124,13 +197,17 @@ impl Names<'_> {
                 let inner = self.condition(inner);
                 quote!(!#inner)
             }
+            Node::Some(among) if self.has_locals => {
+                let count = self.count(&Group::plain(among.clone()));
+                quote!((#count > 0))
+            }
             Node::Some(among) => {
                 let among = among.iter().map(|&at| &self.locations[at]);
                 quote!(new.__counts.some(&[#(#among),*]))
             }
             Node::Compare(left, relation, right) => self.comparison(left, *relation, right),
             // The resolver keeps these out of rules.
-            Node::Enabled(_) | Node::Stuck => quote!(false),
+            Node::Enabled(_) | Node::Stuck | Node::Escapes { .. } => quote!(false),
             _ => self.comparison(condition, Relation::Equal, &Expr::number(1)),
         }
     }
@@ -146,6 +223,13 @@ impl Names<'_> {
 
     /// The statements that test the condition of `rule`, and then give `outcome` of its effect.
     pub fn branches(&self, rule: &Rule, outcome: impl Fn(&Effect) -> TokenStream) -> TokenStream {
+        let outcome = |effect| {
+            let mut statements = self.check_open_values(rule, effect);
+            let risky = rule.payload.iter().filter(|value| value.may_escape);
+            statements.extend(risky.map(|value| self.stays_in_range(value)));
+            statements.extend(outcome(effect));
+            statements
+        };
         let guard = match &rule.otherwise {
             Some(otherwise) => {
                 let condition = self.condition(&rule.condition);
@@ -174,16 +258,17 @@ impl Names<'_> {
         let mut late = TokenStream::new();
         for (at, assignment) in effect.assignments.iter().enumerate() {
             early.extend(assignment.may_escape.then(|| self.stays_in_range(assignment)));
-            let field = &self.variables[assignment.variable].field;
-            if assignment.value.find(&|part| matches!(part.node, Node::Count(_))).is_some() {
+            let target = self.written(assignment.variable);
+            let is_count = |part: &Expr| matches!(part.node, Node::Count(_) | Node::CountIf(_));
+            if assignment.value.find(&is_count).is_some() {
                 let saved = format_ident!("value_{at}");
                 let number = self.number(&assignment.value);
                 let value = self.narrowed(assignment.variable, &quote!(#saved));
                 early.extend(quote!(let #saved = #number;));
-                late.extend(quote!(new.#field = #value;));
+                late.extend(quote!(#target = #value;));
             } else {
                 let value = self.assigned(assignment);
-                late.extend(quote!(new.#field = #value;));
+                late.extend(quote!(#target = #value;));
             }
         }
         quote!(#early #moves #late)
@@ -212,6 +297,9 @@ impl Names<'_> {
     fn assigned(&self, Assignment { variable, value, .. }: &Assignment) -> TokenStream {
         let is_finite = self.model.variables[*variable].ty.is_finite();
         match (value.term(), value.sort) {
+            _ if matches!(value.node, Node::Arbitrary(_)) => {
+                any::binding(*variable).to_token_stream()
+            }
             (Some(Term { variable: None, offset, .. }), _) if is_finite => {
                 self.literal(*variable, offset)
             }

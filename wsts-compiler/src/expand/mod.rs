@@ -4,18 +4,21 @@
 //! rustc and clippy do not lint what comes from another crate's macro, and each name that the
 //! user chose gets the macro's origin with the user's place. Nor does it name `std`.
 
+mod any;
 mod channel;
 mod config;
 mod expression;
 mod form;
+mod locals;
 mod names;
 mod net;
+mod process;
 mod protocol;
 mod start;
 mod step;
 mod timed;
 
-use form::Form;
+use form::{Engines, Form};
 use names::Names;
 pub(crate) use names::tokens_at;
 use proc_macro2::{Literal, TokenStream};
@@ -36,8 +39,7 @@ pub(crate) struct Context<'a> {
 
 /// What one kind of model adds.
 struct Parts {
-    /// The runtime's name for the kind.
-    kind: TokenStream,
+    kind: Engines,
     /// The items of the module before `Config`.
     types: TokenStream,
     config: config::Shape,
@@ -64,9 +66,9 @@ pub(crate) fn model(
     let parts = match model.kind {
         Kind::System => channel::parts(names),
         Kind::TimedNet => timed::parts(names),
+        _ if names.has_locals => process::parts(names, lowered),
         _ => net::parts(names, Form::of(lowered)),
     };
-    let encoded = lowered.map(form::encoded).unwrap_or_default();
     let Names { name, module, rt, .. } = names;
     let Parts { kind, types, helpers, system, traits, .. } = &parts;
     let meta = &model.declaration.meta;
@@ -78,8 +80,9 @@ pub(crate) fn model(
     let text = model.name();
     let property_names = model.properties.iter().map(|property| &property.declaration.name.text);
     let properties = properties(names);
+    let embedded = form::embedded(*kind, lowered);
     let second_form = lowered.and_then(|lowered| form::second_form(names, lowered));
-    let config = config::items(names, kind, &parts.config, second_form);
+    let config = config::items(names, *kind, &parts.config, second_form);
     let steps = step::items(names, &parts.steps);
     let tests = tests(names);
     quote! {
@@ -121,7 +124,7 @@ pub(crate) fn model(
             use #rt as __rt;
             use __rt::prelude::*;
 
-            static __MODEL: __rt::Lazy<__rt::#kind> = __rt::Lazy::new(#encoded);
+            #embedded
 
             #types
             #config

@@ -4,7 +4,7 @@ use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::{Context, start};
-use crate::checked::{Declaration, Meta, Model, Name, Type};
+use crate::checked::{Declaration, Holder, Meta, Model, Name, Type};
 use crate::diagnostic::Span;
 use crate::lower::Lowered;
 use crate::names::{self, Unique};
@@ -24,6 +24,12 @@ pub(super) struct Names<'a> {
     /// The path of each location.
     pub locations: Vec<TokenStream>,
     pub variables: Vec<VariableNames>,
+    /// The type of each `enum`.
+    enumerations: Vec<Ident>,
+    /// Whether the model has a `Process`, which it has with locals or pointers.
+    pub has_locals: bool,
+    /// The field of `Process` that says where it is.
+    pub location_field: Ident,
 }
 
 pub(super) struct VariableNames {
@@ -65,6 +71,15 @@ fn integer_type(low: i64, high: i64) -> Ident {
     format_ident!("{}{bits}", if low < 0 { "i" } else { "u" })
 }
 
+/// `location`, unless a local has that name.
+fn location_field(model: &Model) -> Ident {
+    let mut name = String::from("location");
+    while model.locals().any(|(at, _)| model.variable(at) == name) {
+        name.push('_');
+    }
+    format_ident!("{name}")
+}
+
 impl<'a> Names<'a> {
     pub fn new(model: &'a Model, lowered: Option<&Lowered>, context: &'a Context<'a>) -> Self {
         let own = &model.declaration.name;
@@ -77,10 +92,14 @@ impl<'a> Names<'a> {
             rt: quote!(#root::__private),
             locations: Vec::new(),
             variables: Vec::new(),
+            enumerations: Vec::new(),
+            // Without a location, it has an error, and there is no process.
+            has_locals: model.locals().next().is_some() && !model.locations.is_empty(),
+            location_field: location_field(model),
         };
         names.locations = names.location_paths();
         let linear = lowered.and_then(|lowered| lowered.linear.as_ref());
-        names.variables = names.variable_names(start::default_values(model, linear));
+        names.name_variables(start::default_values(model, linear));
         names
     }
 
@@ -99,26 +118,38 @@ impl<'a> Names<'a> {
         paths
     }
 
-    fn variable_names(&self, defaults: Vec<i64>) -> Vec<VariableNames> {
+    /// The name of an enum of values. It is `name` in camel case, unless that is taken.
+    fn type_name(&self, name: &Name, unique: &mut Unique) -> Ident {
+        let camel = names::camel(&name.text);
+        let is_taken =
+            TAKEN.split(' ').any(|taken| taken == camel) || (self.has_locals && camel == "Process");
+        let wish = if is_taken { camel + "Value" } else { camel };
+        self.renamed(&unique.claim(wish), name.span)
+    }
+
+    /// Declared types choose first, so that no variable takes their names.
+    fn name_variables(&mut self, defaults: Vec<i64>) {
+        let model = self.model;
         let mut unique = Unique::default();
-        let each = self.model.variables.iter().zip(defaults).map(|(variable, default)| {
+        for enumeration in &model.enumerations {
+            self.enumerations.push(self.type_name(&enumeration.declaration.name, &mut unique));
+        }
+        for (variable, default) in model.variables.iter().zip(defaults) {
             let name = &variable.declaration.name;
-            let mut variants = Vec::new();
-            let ty = match &variable.ty {
-                Type::Bool => format_ident!("bool"),
-                Type::Pointer | Type::Nat | Type::Parameter => format_ident!("u32"),
-                &Type::Range { low, high } => integer_type(low, high),
-                Type::Values(values) | Type::Named(_, values) => {
-                    variants = self.variants(values);
-                    let camel = names::camel(&name.text);
-                    let is_taken = TAKEN.split(' ').any(|taken| taken == camel);
-                    let wish = if is_taken { camel + "Value" } else { camel };
-                    self.renamed(&unique.claim(wish), name.span)
-                }
+            let ty = match (&variable.ty, variable.holder) {
+                (_, Holder::Seen(own)) => self.variables[own].ty.clone(),
+                (Type::Bool | Type::Pointer, _) => format_ident!("bool"),
+                (Type::Nat | Type::Parameter, _) => format_ident!("u32"),
+                (&Type::Range { low, high }, _) => integer_type(low, high),
+                (Type::Values(_), _) => self.type_name(name, &mut unique),
+                (&Type::Named(number, _), _) => self.enumerations[number].clone(),
             };
-            VariableNames { field: self.ident(name), ty, variants, default }
-        });
-        each.collect()
+            let variants = match &variable.ty {
+                Type::Values(values) | Type::Named(_, values) => self.variants(values),
+                _ => Vec::new(),
+            };
+            self.variables.push(VariableNames { field: self.ident(name), ty, variants, default });
+        }
     }
 
     pub fn ident(&self, name: &Name) -> Ident {
@@ -202,6 +233,16 @@ impl<'a> Names<'a> {
         what: &str,
         declarations: &[Declaration],
     ) -> TokenStream {
+        self.documented_enumeration(name, &Meta::default(), what, declarations)
+    }
+
+    fn documented_enumeration(
+        &self,
+        name: &TokenStream,
+        meta: &Meta,
+        what: &str,
+        declarations: &[Declaration],
+    ) -> TokenStream {
         let variants = self.variants(declarations);
         let texts = declarations.iter().map(|declaration| &declaration.name.text);
         let attributes = declarations.iter().map(|declaration| {
@@ -211,9 +252,9 @@ impl<'a> Names<'a> {
             quote!(#docs #rename)
         });
         let derives = self.derives();
-        let doc = format!(" A {what}.");
+        let docs = self.docs(meta, &format!("A {what}."));
         quote! {
-            #[doc = #doc]
+            #docs
             #derives
             #[derive(Copy, Debug, PartialOrd, Ord)]
             pub enum #name { #(#attributes #variants,)* }
@@ -230,15 +271,27 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The enums of the shared variables.
+    /// The declared enums, and those of the variables that list their values.
     pub fn value_enums(&self) -> TokenStream {
-        let each =
-            self.model.variables.iter().zip(&self.variables).filter_map(|(variable, own)| {
-                let Type::Values(values) = &variable.ty else { return None };
+        let mut enums = TokenStream::new();
+        for (declared, ty) in self.model.enumerations.iter().zip(&self.enumerations) {
+            let meta = &declared.declaration.meta;
+            enums.extend(self.documented_enumeration(
+                &quote!(#ty),
+                meta,
+                "value",
+                &declared.values,
+            ));
+        }
+        for (variable, own) in self.model.variables.iter().zip(&self.variables) {
+            if let Type::Values(values) = &variable.ty
+                && !matches!(variable.holder, Holder::Seen(_))
+            {
                 let ty = &own.ty;
-                Some(self.enumeration(&quote!(#ty), "value", values))
-            });
-        each.collect()
+                enums.extend(self.enumeration(&quote!(#ty), "value", values));
+            }
+        }
+        enums
     }
 }
 

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use wsts_runtime::internal::Net;
 
 use super::config::Shape;
-use super::form::Form;
+use super::form::{Engines, Form};
 use super::names::Names;
 use super::step::Step;
 use super::{Parts, number, protocol, start};
@@ -14,19 +14,20 @@ use crate::checked::{Arc, Effect, Kind, Rule};
 pub(super) fn parts(names: &Names<'_>, form: Form<'_>) -> Parts {
     let model = names.model;
     let mut types = names.enumeration(&quote!(Location), model.kind.location(), &model.locations);
-    let (helpers, steps) = if model.kind == Kind::Protocol {
+    let (helpers, steps): (_, Vec<Step>) = if model.kind == Kind::Protocol {
         types.extend(names.enumeration(&quote!(Message), "message", &model.messages));
         protocol::steps(names)
     } else {
         let step = |(at, rule)| Step::new(at, Vec::new(), transition(names, rule));
         (TokenStream::new(), model.rules.iter().enumerate().map(step).collect())
     };
+    let steps = steps.into_iter().map(|step| names.with_open_values(step)).collect();
     types.extend(names.value_enums());
     let (kind, traits) = match form {
-        Form::Net(net) if net.zero_test().is_some() => (quote!(Net), TokenStream::new()),
-        Form::Net(net) => (quote!(Net), monotone_traits(names, Some(net))),
-        Form::Failed if !counts(names) => (quote!(Net), monotone_traits(names, None)),
-        Form::Linear | Form::Failed => (quote!(Linear), TokenStream::new()),
+        Form::Net(net) if net.zero_test().is_some() => (Engines::Net, TokenStream::new()),
+        Form::Net(net) => (Engines::Net, monotone_traits(names, Some(net))),
+        Form::Failed if !counts(names) => (Engines::Net, monotone_traits(names, None)),
+        Form::Linear | Form::Failed => (Engines::Linear, TokenStream::new()),
     };
     let is_linear = matches!(form, Form::Linear) || counts(names);
     let config = if is_linear { linear_shape(names) } else { shape(names) };
@@ -35,9 +36,9 @@ pub(super) fn parts(names: &Names<'_>, form: Form<'_>) -> Parts {
     Parts { kind, types, config, helpers, steps, system, traits }
 }
 
-/// Whether the model has a `nat` or a parameter, which no net can hold.
+/// Whether the model has what no net can hold: data, a `nat` or a parameter.
 fn counts(names: &Names<'_>) -> bool {
-    names.model.variables.iter().any(|variable| !variable.ty.is_finite())
+    names.model.has_data || names.model.variables.iter().any(|variable| !variable.ty.is_finite())
 }
 
 /// The method that picks a successor where they are too many to list.
@@ -102,10 +103,9 @@ fn shape(names: &Names<'_>) -> Shape {
     let initial = names.initial_fields();
     let lowered = names.lowered_fields();
     let width = number(model.locations.len());
-    let variables = number(model.variables.len());
-    let fields = names.variables.iter().map(|variable| &variable.field);
+    let variables = number(names.shared().count());
     let below = names.variables_below();
-    let texts = model.variables.iter().map(|variable| &variable.declaration.name.text);
+    let shown = names.shown_fields();
     Shape {
         doc: " A count for each [`Location`], and a value for each shared variable.",
         is_copy: true,
@@ -121,12 +121,13 @@ fn shape(names: &Names<'_>) -> Shape {
 
             __rt::counts!();
         },
-        display: quote!(self.__counts.write(f, &[#((#texts, &self.#fields)),*])),
+        display: quote!(self.__counts.write(f, &#shown)),
         leq: quote!(#below __rt::Wqo::leq(&self.__counts, &other.__counts)),
         unpack: quote!(let (counts, values) = __rt::unpack::<#width, #variables>(&__MODEL.get().system, raw);),
         lifted: quote!(__counts: __rt::Counts::new(counts),),
         lower: quote!(__rt::pack(&__MODEL.get().system, &self.__counts.0, &#lowered)),
         lift_step: quote!(__rt::find_step(self, raw, step, after)),
+        methods: TokenStream::new(),
     }
 }
 
@@ -139,7 +140,7 @@ fn linear_shape(names: &Names<'_>) -> Shape {
     let rename = names.serde_name("counts");
     let lowered = names.lowered_fields();
     let width = number(model.locations.len());
-    let variables = number(model.variables.len());
+    let variables = number(names.shared().count());
     Shape {
         doc: " A count for each [`Location`], and a value for each parameter and shared variable.",
         // It is public so that `Config { x: 1, ..other }` compiles.

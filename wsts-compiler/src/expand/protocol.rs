@@ -44,6 +44,17 @@ fn chosen(routes: &[Route]) -> Vec<&Route> {
     by_source(routes).filter(|group| group.len() > 1).flatten().collect()
 }
 
+/// The further parameter of the helpers of a message that has values.
+fn parameter(names: &Names<'_>, action: Action) -> Option<TokenStream> {
+    let width = Some(names.payload_width(action)).filter(|&width| width > 0).map(number)?;
+    Some(quote!(, payload: [i64; #width]))
+}
+
+/// What a call passes for that parameter.
+fn argument(names: &Names<'_>, action: Action) -> Option<TokenStream> {
+    (names.payload_width(action) > 0).then(|| quote!(, payload))
+}
+
 /// The helpers of the messages, and the steps of the rules that are not receiving ones.
 pub(super) fn steps(names: &Names<'_>) -> (TokenStream, Vec<Step>) {
     let model = names.model;
@@ -82,11 +93,12 @@ fn meeting(names: &Names<'_>, message: usize, routes: &[Route]) -> TokenStream {
     };
     let pairs: Vec<_> = routes.iter().map(pair).collect();
     let conditions = routes.iter().map(|route| &route.condition);
+    let payload = parameter(names, Action::Send(message));
     quote! {
         static #list: [(Location, Option<Location>); #count] = [#(#pairs),*];
 
         #[inline]
-        fn #function(old: &Config, new: &mut Config, partner: (Location, Option<Location>)) -> Result<(), StepError> {
+        fn #function(old: &Config, new: &mut Config, partner: (Location, Option<Location>) #payload) -> Result<(), StepError> {
             match partner {
                 #(#pairs if #conditions => new.__counts.carry(partner.0, partner.1),)*
                 _ => Err(StepError::Partner),
@@ -126,18 +138,21 @@ fn hearing(names: &Names<'_>, message: usize, routes: &[Route]) -> TokenStream {
         quote!((#from, #to, #condition))
     });
     let has_choices = !chosen.is_empty();
-    let split = has_choices.then(|| quote!(new.__counts.split(&#listing(old), &choices)?;));
+    let payload = parameter(names, Action::Broadcast(message));
+    let argument = argument(names, Action::Broadcast(message));
+    let split =
+        has_choices.then(|| quote!(new.__counts.split(&#listing(old #argument), &choices)?;));
     let listing = has_choices.then(|| {
         quote! {
             #[inline]
-            fn #listing(old: &Config) -> [(Location, Option<Location>, bool); #count] { [#(#listed),*] }
+            fn #listing(old: &Config #payload) -> [(Location, Option<Location>, bool); #count] { [#(#listed),*] }
         }
     });
     quote! {
         #listing
 
         #[inline]
-        fn #function(old: &Config, new: &mut Config, choices: [u32; #count]) -> Result<(), StepError> {
+        fn #function(old: &Config, new: &mut Config, choices: [u32; #count] #payload) -> Result<(), StepError> {
             #(#drains)*
             #split
             #(#fills)*
@@ -164,10 +179,12 @@ fn step(names: &Names<'_>, at: usize, rule: &Rule, routes: &[Route]) -> Step {
             let child = &names.locations[child];
             quote!(new.__counts.give(#child, 1)?;)
         }
-        Action::Send(message) => send(&mut step, message, sources.len(), routes),
+        Action::Send(message) => send(names, &mut step, message, sources.len(), routes),
         Action::Broadcast(message) => broadcast(names, &mut step, message, &sender, routes),
         _ => TokenStream::new(),
     };
+    let payload = argument(names, rule.action).map(|_| names.payload(rule)).into_iter();
+    let others = quote!(#(let payload = #payload;)* #others);
     let branches = names.branches(rule, |effect| {
         let to = effect.to.iter().map(|&to| &names.locations[to]);
         names.with_assignments(effect, &quote!(#others #(new.__counts.give(#to, 1)?;)*))
@@ -181,18 +198,25 @@ fn step(names: &Names<'_>, at: usize, rule: &Rule, routes: &[Route]) -> Step {
 }
 
 /// Gives `step` its choice of a partner, and gives the statement that moves the partner.
-fn send(step: &mut Step, message: usize, sources: usize, routes: &[Route]) -> TokenStream {
+fn send(
+    names: &Names<'_>,
+    step: &mut Step,
+    message: usize,
+    sources: usize,
+    routes: &[Route],
+) -> TokenStream {
     let function = format_ident!("__meet_{message}");
     let list = format_ident!("__PARTNERS_{message}");
     let width = number(sources);
+    let argument = argument(names, Action::Send(message));
     step.candidates = quote!(#width * #list.len());
     if routes.len() == 1 {
-        return quote!(#function(old, &mut new, #list[0])?;);
+        return quote!(#function(old, &mut new, #list[0] #argument)?;);
     }
     let ty = quote!((Location, Option<Location>));
     let doc = "Where the partner is, and where it goes.";
     step.fields.push(Field::new("partner", ty, doc, quote!(#list[nth / #width])));
-    quote!(#function(old, &mut new, partner)?;)
+    quote!(#function(old, &mut new, partner #argument)?;)
 }
 
 /// Gives `step` the choices of the receivers, and gives the statement that moves them.
@@ -204,9 +228,10 @@ fn broadcast(
     routes: &[Route],
 ) -> TokenStream {
     let function = format_ident!("__hear_{message}");
+    let argument = argument(names, Action::Broadcast(message));
     let chosen = chosen(routes);
     if chosen.is_empty() {
-        return quote!(#function(old, &mut new, [])?;);
+        return quote!(#function(old, &mut new, [] #argument)?;);
     }
     let model = names.model;
     let describe = |route: &&Route| {
@@ -219,7 +244,9 @@ fn broadcast(
     step.fields
         .push(Field::new("choices", quote!([u32; #count]), &doc, quote!([0; #count])).array());
     let listing = format_ident!("__routes_{message}");
-    step.choose =
-        Some(quote!(__rt::choose(choices, &#listing(self), &self.__counts, #sender, how)));
-    quote!(#function(old, &mut new, choices)?;)
+    let choose =
+        quote!(__rt::choose(choices, &#listing(self #argument), &self.__counts, #sender, how));
+    let context = names.sender_context(&model.rules[step.rule]);
+    step.choose = Some(if argument.is_some() { quote!({ #context #choose }) } else { choose });
+    quote!(#function(old, &mut new, choices #argument)?;)
 }

@@ -28,6 +28,8 @@ impl Step {
 
 pub(super) struct Field {
     pub name: Ident,
+    /// What the code of the rule calls it.
+    pub binding: Ident,
     pub ty: TokenStream,
     pub doc: String,
     /// Its value in the candidate `nth`.
@@ -38,7 +40,8 @@ pub(super) struct Field {
 
 impl Field {
     pub fn new(name: &str, ty: TokenStream, doc: &str, nth: TokenStream) -> Self {
-        Self { name: format_ident!("{name}"), ty, doc: format!(" {doc}"), nth, is_array: false }
+        let name = format_ident!("{name}");
+        Self { binding: name.clone(), name, ty, doc: format!(" {doc}"), nth, is_array: false }
     }
 
     pub fn array(self) -> Self {
@@ -100,7 +103,9 @@ fn declaration(names: &Names<'_>, step: &Step, variant: &Ident) -> TokenStream {
 
 /// The pattern that binds the fields of `step`.
 fn pattern(step: &Step, variant: &Ident) -> TokenStream {
-    let fields = step.fields.iter().map(|field| &field.name);
+    let fields = step.fields.iter().map(|Field { name, binding, .. }| {
+        if name == binding { quote!(#name) } else { quote!(#name: #binding) }
+    });
     quote!(Step::#variant { #(#fields),* })
 }
 
@@ -149,7 +154,7 @@ pub(super) fn items(names: &Names<'_>, steps: &[Step]) -> TokenStream {
     let mut labels = Vec::new();
     for (step, variant) in steps.iter().zip(&variants) {
         let function = format_ident!("__rule_{}", step.rule);
-        let fields: Vec<_> = step.fields.iter().map(|field| &field.name).collect();
+        let fields: Vec<_> = step.fields.iter().map(|field| &field.binding).collect();
         let types = step.fields.iter().map(|field| &field.ty);
         let body = &step.body;
         let pattern = pattern(step, variant);

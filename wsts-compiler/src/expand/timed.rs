@@ -5,6 +5,7 @@ use quote::quote;
 use wsts_runtime::internal::timed::Interval;
 
 use super::config::Shape;
+use super::form::Engines;
 use super::names::Names;
 use super::step::{self, Field, Step};
 use super::{Parts, number};
@@ -17,7 +18,7 @@ pub(super) fn parts(names: &Names<'_>) -> Parts {
     let mut types = names.enumeration(&quote!(Location), "place", &model.locations);
     types.extend(names.value_enums());
     Parts {
-        kind: quote!(Timed),
+        kind: Engines::Timed,
         types,
         config: shape(names, &steps),
         helpers: TokenStream::new(),
@@ -83,6 +84,7 @@ fn shape(names: &Names<'_>, steps: &[Step]) -> Shape {
         lift_step: quote! {
             match __MODEL.get().system.net.transitions[step.transition as usize].rule { #(#arms,)* _ => None }
         },
+        methods: TokenStream::new(),
     }
 }
 

@@ -63,3 +63,64 @@ macro_rules! __counts {
         }
     };
 }
+
+/// What `Process` and the `Config` that is counted by it implement beside their own code.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __processes {
+    () => {
+        impl From<Location> for Process {
+            fn from(location: Location) -> Self {
+                Self::new(location)
+            }
+        }
+
+        impl ::core::fmt::Debug for Process {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                ::core::fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl Default for Config {
+            fn default() -> Self {
+                Self::new(::core::iter::empty::<(Process, u32)>())
+            }
+        }
+
+        impl ::core::iter::FromIterator<Process> for Config {
+            fn from_iter<__I: IntoIterator<Item = Process>>(processes: __I) -> Self {
+                Self::new(processes.into_iter().map(|process| (process, 1)))
+            }
+        }
+
+        impl ::core::iter::FromIterator<Location> for Config {
+            fn from_iter<__I: IntoIterator<Item = Location>>(locations: __I) -> Self {
+                Self::new(locations.into_iter().map(|at| (at, 1)))
+            }
+        }
+
+        impl Index<Process> for Config {
+            type Output = u32;
+
+            #[inline]
+            fn index(&self, process: Process) -> &u32 {
+                self.__counts.get(process)
+            }
+        }
+
+        impl Index<Location> for Config {
+            type Output = u32;
+
+            #[inline]
+            fn index(&self, at: Location) -> &u32 {
+                self.__counts.total(at)
+            }
+        }
+
+        impl ::core::fmt::Debug for Config {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                ::core::fmt::Display::fmt(self, f)
+            }
+        }
+    };
+}

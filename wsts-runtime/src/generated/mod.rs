@@ -4,17 +4,23 @@ mod arithmetic;
 mod counts;
 mod impls;
 pub mod linear;
+mod processes;
 mod queues;
+mod receivers;
+mod template;
 mod tokens;
 mod verdict;
 
 use std::sync::OnceLock;
-pub use std::{fmt, iter::Iterator};
+pub use std::{convert::Into, fmt, iter::Iterator};
 
 pub use arithmetic::{product, quotient, remainder};
 pub use counts::{Counts, choose, draw, find_step, labels, pack, pseudopredecessors, unpack};
 pub use linear::{initial, initial_value};
+pub use processes::{Member, Processes};
 pub use queues::{embeds, is_dead_end, predecessors, receive};
+pub use receivers::{Receivers, Reception};
+pub use template::{LazyTemplate, Local, write_process};
 pub use tokens::{Tokens, successors as timed_successors};
 pub use verdict::{check, check_all};
 
@@ -23,7 +29,10 @@ use crate::display::Show;
 pub use crate::model::Compiled;
 use crate::model::Kind;
 use crate::wire::Wire;
-pub use crate::{__counts as counts, __named as named, Labelled, LabelledPseudopredecessors};
+pub use crate::{
+    __counts as counts, __named as named, __processes as processes, Labelled,
+    LabelledPseudopredecessors,
+};
 pub use crate::{
     Limits, Overflow, Pseudopredecessors, StrictlyMonotone, System, Verdict, WellStructured, Wqo,
 };
@@ -87,6 +96,11 @@ pub trait Typed: Clone + 'static {
     fn lower(&self) -> Option<Raw<Self>>;
     /// The step from here to `after` that `step` is from `raw`.
     fn lift_step(&self, raw: &Raw<Self>, step: &RawStep<Self>, after: &Self) -> Option<Self::Step>;
+
+    /// Whether `Self` has room for `raw`.
+    fn can_lift(_raw: &Raw<Self>) -> bool {
+        true
+    }
 
     /// The model again, with the properties that the form of [`model`](Self::model) cannot express.
     fn linear_rest() -> Option<&'static Compiled<Linear>> {
