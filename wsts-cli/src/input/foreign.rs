@@ -1,5 +1,8 @@
 //! Nets from the other formats, with the target, claim or counts of the flags.
 
+use std::borrow::Cow;
+use std::sync::PoisonError;
+
 use wsts_compiler::{Message, TargetPattern, parse_claim, parse_target};
 use wsts_formats::{Import, lola, pnml, spec, tina, tts};
 use wsts_runtime::internal::AnyModel;
@@ -64,7 +67,7 @@ impl Input {
     /// A `.tts` file, whose target and initial state are in BFC's syntax.
     fn threads(&self, request: &Request) -> Result<Import, Failure> {
         let own = |problem| self.origin().problem(problem);
-        let mut file = tts::File::read(&self.text).map_err(own)?;
+        let mut file = self.thread_steps(request)?;
         if let Some(target) = self.thread_target(request)? {
             let origin = target.origin();
             let fail = |problem| origin.problem(problem);
@@ -78,6 +81,22 @@ impl Input {
         let flag = Origin { name: "--initial", text };
         let initial = file.read_initial(text).map_err(|problem| flag.problem(problem))?;
         file.into_import(&initial).map_err(own)
+    }
+
+    /// Parses a `.tts` file and gives its warnings, after which its text is freed.
+    fn thread_steps(&self, request: &Request) -> Result<tts::File, Failure> {
+        let unparsed = self.tts_text.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let text = match unparsed {
+            Some(text) => Cow::Owned(text),
+            None if self.text.is_empty() => Cow::Owned(read_text(&self.path)?),
+            None => Cow::Borrowed(self.text.as_str()),
+        };
+        let origin = Origin { name: &self.name, text: &text };
+        let mut file = tts::File::read(&text).map_err(|problem| origin.problem(problem))?;
+        for warning in file.warnings.drain(..).filter(|_| !request.is_as_released) {
+            origin.warn(warning.range, &warning.message);
+        }
+        Ok(file)
     }
 
     /// The target of the flag, or else that of the `.prop` file beside this one.

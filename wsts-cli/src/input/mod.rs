@@ -57,6 +57,9 @@ pub struct Input {
     /// The path, as it is shown.
     pub name: String,
     text: String,
+    /// In its place, the text of a `.tts` file until it is parsed. Such a net is several times the
+    /// size of its text, and the two are not held together.
+    tts_text: Mutex<Option<String>>,
     format: Format,
     /// When its text was there. The time limit counts from here.
     pub arrived: Instant,
@@ -76,7 +79,7 @@ impl Input {
     }
 
     fn read(path: &Path, format: Option<Format>) -> Result<Self, Failure> {
-        let text = read_text(path)?;
+        let mut text = read_text(path)?;
         if text.trim().is_empty() {
             return Err(Failure::at_start(path, "the file is empty"));
         }
@@ -86,7 +89,9 @@ impl Input {
             Failure::of(path, format!("{cause}: name it with `--format`"))
         })?;
         let name = path.display().to_string();
-        Ok(Self { path: path.into(), name, text, format, arrived: Instant::now() })
+        let can_be_read_again = format == Format::Tts && path.is_file() && path != "-";
+        let tts_text = Mutex::new(can_be_read_again.then(|| std::mem::take(&mut text)));
+        Ok(Self { path: path.into(), name, text, tts_text, format, arrived: Instant::now() })
     }
 
     /// Whether it is in the language, and not a net from another format.

@@ -88,7 +88,8 @@ pub struct File {
     transfers: Vec<Transfer>,
     /// The targets on its own lines.
     pub targets: Vec<State>,
-    warnings: Vec<Problem>,
+    /// What may not mean what its author thinks.
+    pub warnings: Vec<Problem>,
 }
 
 /// Reads a `.tts` file, with the target on its own lines and any number of threads at the start.
