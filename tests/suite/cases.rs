@@ -145,7 +145,7 @@ fn broken_mesi_takes_two_caches_and_three_steps() {
 fn the_gallery_holds_and_its_planted_bugs_bite() {
     let files: Vec<_> =
         std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/gallery")).unwrap().collect();
-    assert!(files.len() >= 13);
+    assert!(files.len() >= 14);
     for file in files {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let (model, bug) = text.split_once("// Planted bug:").unwrap();

@@ -3,8 +3,11 @@
 use std::collections::HashSet;
 
 use wsts::{Age, Outcome};
+use wsts_compiler::{Form, Source};
 use wsts_runtime::internal::timed::{Config, Timed};
-use wsts_runtime::internal::{AnyModel, Checkable, Compiled, Random, Search, Show, Survey};
+use wsts_runtime::internal::{
+    AnyModel, Checkable, Compiled, Random, Search, Show, Survey, simulate,
+};
 
 use crate::{compile, limits};
 
@@ -204,10 +207,53 @@ fn work_does_not_grow_with_the_constants() {
         answers.map(|answer| (answer.outcome, answer.work)).collect()
     };
     let safe = answers(lease(3, 2));
-    assert_eq!(safe, answers(lease(997, 983)));
+    assert_eq!(safe, answers(lease(999_983, 999_979)));
     let broken = answers(lease(2, 3));
-    assert_eq!(broken[0], answers(lease(983, 997))[0]);
+    assert_eq!(broken[0], answers(lease(999_979, 999_983))[0]);
     assert_eq!([&safe[0].0, &broken[0].0], [&Outcome::Holds, &Outcome::Violated]);
+}
+
+#[test]
+fn a_pattern_asks_for_ages() {
+    crate::all_hold(
+        "timed net T { const LATE = 999_983; places A, B;
+            { A(_ > LATE) } -> { B }; init { A: 2 };
+            test never { A(_ <= LATE), B };
+            test sometimes { A(_ > LATE), B(_ == 0) };
+            test never { A(_ < 1), A(_ > 1) };
+            test sometimes { B(_ < 1), B(_ > LATE) };
+            test sometimes { A(LATE < _ < LATE + 1): 2 };
+            test sometimes { A(_ == 5), A | B };
+            test never { A(_ == 5), A | B: 2 };
+            test never { A(_ <= LATE), B } or { B(_ > 1), A(x < LATE + 1) } from { A: 1.. }; }",
+    );
+}
+
+#[test]
+fn ages_are_refused_where_they_would_be_ignored() {
+    for (item, cause) in [
+        ("test eventually not { A(_ < 1) }", "patterns of `never` and `sometimes`"),
+        ("test never { B } from { A(_ < 1) }", "patterns of `never` and `sometimes`"),
+        ("test never { A | B(_ < 1) }", "one place"),
+        ("test never { A(_ < 1): 65 }", "at most 64"),
+        ("test never { A(_ < 1_000_000_001) }", "1000000000"),
+    ] {
+        let text = format!("timed net T {{ places A, B; init {{ A }}; {item}; }}");
+        let errors = Source::new(&text, Form::Models, None).errors();
+        assert!(errors.len() == 1 && errors[0].text.contains(cause), "{item}: {errors:?}");
+    }
+}
+
+#[test]
+fn a_random_run_does_not_list_the_regions_of_large_constants() {
+    let run = |model: &Compiled<Timed>| {
+        let initial = model.system.starts(model.init.as_ref().unwrap()).next().unwrap();
+        simulate(&*model.system, &initial, 50, 1, &limits().work(10_000)).unwrap()
+    };
+    assert_eq!(run(&lease(999_999_937, 999_999_929)).steps.len(), 50);
+    let late = net("timed net T { places A, B; { A(x > 900_000_000) } -> { B(x) };
+        { B(_ < 900_000_000) } -> { A }; init { A }; }");
+    assert_eq!(run(&late).steps.len(), 1);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use wsts_checker::linear;
 use wsts_checker::net::Net;
 use wsts_checker::timed::Timed;
 
+use crate::algorithms::Drawn;
 use crate::canonical::{Canonical, Text};
 use crate::display::{Diagram, Show};
 use crate::random::Random;
@@ -162,8 +163,12 @@ pub fn simulate<K: Kind>(
     seed: u64,
     limits: &Limits,
 ) -> Result<RunOf<K>, Reason> {
-    let draw = |config: &K::Config, random: &mut Random| {
-        model.draw_among_many(config, &mut |bound| random.below(bound))
+    let draw = |config: &K::Config, random: &mut Random| match model
+        .draw_among_many(config, &mut |bound| random.below(bound))
+    {
+        Some(successor) => Drawn::Step(successor),
+        None if model.is_known_to_be_stuck(config) => Drawn::Stuck,
+        None => Drawn::FewEnoughToList,
     };
     crate::algorithms::simulate_with(model, initial, steps, seed, limits, draw)
 }

@@ -50,7 +50,9 @@ impl Age {
         Self::reduced(a.checked_add(b).ok_or(Overflow)?, denominator)
     }
 
-    pub(super) fn minus(self, other: Self) -> Result<Self, Overflow> {
+    /// The difference, unless it is negative.
+    #[doc(hidden)]
+    pub fn minus(self, other: Self) -> Result<Self, Overflow> {
         let (a, b, denominator) = self.common(other);
         Self::reduced(a.checked_sub(b).ok_or(Overflow)?, denominator)
     }
@@ -60,7 +62,8 @@ impl Age {
     }
 
     /// The number strictly between this and `above` with the least power of two as denominator.
-    pub(super) fn before(self, above: Self) -> Result<Self, Overflow> {
+    #[doc(hidden)]
+    pub fn before(self, above: Self) -> Result<Self, Overflow> {
         let floor =
             |shift: u32| (u128::from(self.numerator) << shift) / u128::from(self.denominator);
         let next = |shift: u32| Self::reduced(floor(shift) + 1, 1 << shift);

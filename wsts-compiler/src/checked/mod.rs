@@ -331,11 +331,13 @@ pub(crate) struct Bound {
     pub only: Option<Group>,
     /// Over parameters.
     pub count: Expr,
+    /// In a timed net, the ages of these tokens. They are in one place, and serve no other bound.
+    pub ages: Option<Interval>,
 }
 
 impl Bound {
     pub fn plain(among: Vec<usize>, count: Expr) -> Self {
-        Self { among, only: None, count }
+        Self { among, only: None, count, ages: None }
     }
 
     pub fn group(&self) -> Group {

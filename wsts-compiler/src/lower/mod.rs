@@ -23,7 +23,7 @@ pub(crate) use linear::is_unsatisfiable;
 use wsts_runtime::counter::BuildError;
 use wsts_runtime::internal::linear::System;
 use wsts_runtime::internal::template::{Listeners, Process, Template, Unfolded};
-use wsts_runtime::internal::timed::{Arcs, Timed};
+use wsts_runtime::internal::timed::{self, Arcs, Timed};
 use wsts_runtime::internal::{AnyModel, Checkable, Classic, Compiled, Property};
 use wsts_runtime::with_model;
 
@@ -161,9 +161,26 @@ fn classic(
         outputs: rule.effect.outputs.iter().map(checked::Arc::timed).collect(),
     });
     let target = |patterns: &[Pattern], errors: &mut Diagnostics| {
-        Ok(target(patterns, errors)?.into_iter().map(Into::into).collect())
+        let mut all = Vec::new();
+        for pattern in patterns {
+            let (ageless, aged) = split_ages(pattern);
+            let cases = target(&[ageless], errors)?.into_iter();
+            all.extend(cases.map(|counts| timed::Pattern { counts, aged: aged.clone() }));
+        }
+        Ok(all)
     };
     Ok(rest.lower(Timed::new(net, arcs.collect()), start, target)?.map(AnyModel::Timed))
+}
+
+/// `pattern` without its bounds on ages, and an arc for each token of those.
+fn split_ages(pattern: &Pattern) -> (Pattern, Vec<timed::Arc>) {
+    let mut ageless = pattern.clone();
+    let mut aged = Vec::new();
+    for bound in ageless.bounds.extract_if(.., |bound| bound.ages.is_some()) {
+        let arc = |ages| timed::Arc { place: bound.among[0] as u32, ages, keeps: None };
+        aged.extend((0..bound.count.constant().unwrap_or(0)).filter_map(|_| bound.ages.map(arc)));
+    }
+    (ageless, aged)
 }
 
 /// The `init` and the properties of a model whose rules have a classic form.

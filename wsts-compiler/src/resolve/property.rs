@@ -19,8 +19,12 @@ impl Resolver<'_> {
     /// The count of an entry, with these locations.
     fn count(&mut self, entry: &Entry, among: Vec<usize>) -> Result<Count, Reported> {
         if let Some(ages) = &entry.ages {
-            let message =
-                "patterns and initial counts have no ages: only the arcs of a `timed net` do";
+            let message = match self.model.kind {
+                Kind::TimedNet => {
+                    "ages stand in arcs, and in the patterns of `never` and `sometimes`"
+                }
+                _ => "only the tokens of a `timed net` have ages",
+            };
             return Err(self.errors.error(ages.span, message));
         }
         let exactly = |count: Expr| (count.clone(), Some(count));
@@ -70,11 +74,16 @@ impl Resolver<'_> {
         start
     }
 
-    fn pattern(&mut self, written: &syntax::Pattern) -> Pattern {
+    fn pattern(&mut self, written: &syntax::Pattern, may_have_ages: bool) -> Pattern {
         let mut pattern = Pattern::default();
+        let mut aged = Vec::new();
         let mut taken = BTreeSet::new();
         let mut earlier = BTreeSet::new();
         for entry in &written.entries {
+            if may_have_ages && entry.ages.is_some() {
+                aged.push(entry.clone());
+                continue;
+            }
             let mut only = None;
             let among = if self.model.kind == Kind::Protocol {
                 // Its entries are matched by distinct processes, and so may overlap.
@@ -102,10 +111,17 @@ impl Resolver<'_> {
                 among,
                 only: only.filter(Group::has_conditions),
                 count: low,
+                ages: None,
             });
         }
         if let Some((first, last)) = written.entries.first().zip(written.entries.last()) {
             self.separate(&mut pattern.bounds, first.span.to(last.span));
+        }
+        for tokens in
+            self.inputs(&aged, &mut Scope::default()).chunk_by(|a, b| a.timed() == b.timed())
+        {
+            let plain = Bound::plain(vec![tokens[0].place], Expr::number(tokens.len() as i64));
+            pattern.bounds.push(Bound { ages: Some(tokens[0].ages), ..plain });
         }
         if let Some(condition) = &written.condition {
             pattern.condition = self.condition(condition, Site::Property);
@@ -146,7 +162,7 @@ impl Resolver<'_> {
             let all =
                 Group { members: members.iter().flat_map(|own| own.group().members).collect() };
             let only = Some(all).filter(Group::has_conditions);
-            bounds.push(Bound { among: among.into_iter().collect(), only, count });
+            bounds.push(Bound { among: among.into_iter().collect(), only, count, ages: None });
         }
     }
 
@@ -197,10 +213,12 @@ impl Resolver<'_> {
             _ => {}
         }
         let may_have_words = !matches!(claim, Written::EventuallyNot(_));
+        let may_have_ages = self.model.kind == Kind::TimedNet
+            && matches!(claim, Written::Never(_) | Written::Sometimes(_));
         let mut target = |patterns: &[syntax::Pattern]| {
             let pattern = |written| match self.model.kind {
                 Kind::System => self.system_pattern(written, may_have_words),
-                _ => self.pattern(written),
+                _ => self.pattern(written, may_have_ages),
             };
             patterns.iter().map(pattern).collect()
         };

@@ -11,11 +11,11 @@ use crate::checked::{Arc, Expr, Node, Relation, Rule, Transfer};
 use crate::diagnostic::{Reported, Span};
 use crate::syntax::{self, Ages, Amount, Entry, Kind, Name};
 
-/// The most tokens that one side of a timed transition may have.
+/// The most tokens that one side of a timed transition may have, and a pattern may give ages to.
 const MAX_TIMED_TOKENS: usize = 64;
 
 /// The largest end of an interval of ages.
-const MAX_AGE: i64 = 1000;
+const MAX_AGE: i64 = 1_000_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
@@ -51,8 +51,9 @@ impl Resolver<'_> {
             if !is_timed {
                 arcs.push(arc);
             } else if arcs.len() + count as usize > MAX_TIMED_TOKENS {
-                let message =
-                    format!("a timed transition takes and gives at most {MAX_TIMED_TOKENS} tokens");
+                let message = format!(
+                    "at most {MAX_TIMED_TOKENS} tokens with ages stand in one pair of braces"
+                );
                 self.errors.error(entry.span, message);
                 arcs.push(Arc { count: 1, ..arc });
             } else {

@@ -14,4 +14,4 @@ pub use explore::{Exploration, explore};
 pub use forward::{boundedness, inevitability, termination};
 pub use regular::{Simulation, is_simulated_by, simulates};
 pub use simulate::simulate;
-pub(crate) use simulate::simulate_with;
+pub(crate) use simulate::{Drawn, simulate_with};

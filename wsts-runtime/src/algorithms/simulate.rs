@@ -20,9 +20,18 @@ pub fn simulate<S: System>(
     limits: &Limits,
 ) -> Result<Run<S::Config, S::Step>, Reason> {
     let draw = |config: &S::Config, random: &mut Random| {
-        system.draw(config, &mut |bound| random.below(bound))
+        system
+            .draw(config, &mut |bound| random.below(bound))
+            .map_or(Drawn::FewEnoughToList, Drawn::Step)
     };
     simulate_with(system, initial, steps, seed, limits, draw)
+}
+
+/// What a system says when it is asked to draw a step by itself.
+pub(crate) enum Drawn<S: System> {
+    Step(Successor<S>),
+    Stuck,
+    FewEnoughToList,
 }
 
 /// [`simulate`], where `draw` may pick a successor of a configuration that has too many to list.
@@ -32,15 +41,16 @@ pub(crate) fn simulate_with<S: System>(
     steps: usize,
     seed: u64,
     limits: &Limits,
-    draw: impl Fn(&S::Config, &mut Random) -> Option<Successor<S>>,
+    draw: impl Fn(&S::Config, &mut Random) -> Drawn<S>,
 ) -> Result<RunOf<S>, Reason> {
     let mut random = Random(seed);
     let mut meter = Meter::new(limits);
     let mut run = Run::new(initial.clone(), Ending::Open);
     while run.steps.len() < steps {
         let drawn = match draw(run.last(), &mut random) {
-            Some(successor) => meter.spend(64).map(|()| Some(successor))?,
-            None => draw_from_all(system, run.last(), &mut random, &mut meter)?,
+            Drawn::Step(successor) => meter.spend(64).map(|()| Some(successor))?,
+            Drawn::Stuck => None,
+            Drawn::FewEnoughToList => draw_from_all(system, run.last(), &mut random, &mut meter)?,
         };
         let Some((step, next)) = drawn.transpose().map_err(Stop::from)? else { break };
         meter.hold(2 * size_of::<(S::Step, S::Config)>() + system.heap_size(&next))?;

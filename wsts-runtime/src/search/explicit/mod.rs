@@ -46,6 +46,11 @@ pub trait Explorable: System {
     ) -> Option<Successor<Self>> {
         None
     }
+
+    /// Whether `config` has no step, where that shows sooner than by trying to list one.
+    fn is_known_to_be_stuck(&self, _config: &Self::Config) -> bool {
+        false
+    }
 }
 
 pub(crate) type Successor<S> = Result<(<S as System>::Step, <S as System>::Config), Overflow>;

@@ -6,6 +6,7 @@
 mod backward;
 mod bounds;
 mod ceilings;
+mod draw;
 mod forward;
 mod inclusion;
 mod loops;
@@ -15,18 +16,18 @@ mod zone;
 
 use wsts_checker::classic::{Certificate, Classic, Question};
 use wsts_checker::net::{NetProof, Start};
-use wsts_checker::replay::Repetition;
+use wsts_checker::replay::{Repetition, Replayable};
 use wsts_checker::timed::{Config, Pattern, Step, Timed, TimedProof};
 use wsts_checker::{Checkable, Claim, Goal};
 
 use self::backward::Backward;
 use self::forward::{Explored, Forward};
 pub use self::survey::Survey;
-use super::explicit::Explorable;
+use super::explicit::{Explorable, Successor};
 use super::schedule::{Entrant, take_turns};
 use super::{Found, Search, cover, liveness, undecided};
 use crate::limits::Meter;
-use crate::{Limits, Reason};
+use crate::{Limits, Overflow, Reason};
 
 /// The work that the net without ages gets first.
 const UNTIMED_WORK: u64 = 200_000;
@@ -102,5 +103,19 @@ impl Explorable for Timed {
 
     fn guess_repetition(&self, first: &Config, steps: &[(Step, Config)]) -> Repetition {
         loops::guess(self, first, steps)
+    }
+
+    fn draw_among_many(
+        &self,
+        config: &Config,
+        below: &mut dyn FnMut(usize) -> usize,
+    ) -> Option<Successor<Self>> {
+        let step = draw::has_large_constants(self).then(|| draw::step(self, config, below))?;
+        let taken = |step| self.replay(config, &step).map(|next| (step, next)).ok_or(Overflow);
+        Some(step.transpose()?.and_then(taken))
+    }
+
+    fn is_known_to_be_stuck(&self, config: &Config) -> bool {
+        matches!(draw::step(self, config, &mut |_| 0), Ok(None))
     }
 }
