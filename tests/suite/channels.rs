@@ -94,8 +94,8 @@ fn a_step_names_its_drops() {
     let wsts_runtime::internal::AnyModel::Channels(model) = &crate::compile(text)[0] else {
         panic!("it has channels")
     };
-    let trace =
-        model.properties[0].check(&model.system, &limits()).trace(&model.system, 10).unwrap();
+    let run = model.properties[0].check(&model.system, &limits()).run.unwrap();
+    let trace = wsts_runtime::internal::Narrator::whole(model).run(&run);
     assert_eq!(trace.rows[3].step, "p: C -[c?y]-> D, after dropping x");
 }
 

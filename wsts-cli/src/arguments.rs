@@ -11,6 +11,7 @@ Examples:
   wsts check --timeout 10 --json net.spec    one JSON object a property
   wsts check --target '{ p1 | p2: 2 }' net.pnml
   wsts check --claim terminates net.pnml
+  wsts check --param n=4,t=1 quorum.wsts     only these values of the parameters
   wsts check --target '1|2,2' --initial '0/0' threads.tts
   wsts check --report report.html lock.wsts  step through runs in a browser
   wsts check --certificate proof.json net.spec && wsts verify net.spec proof.json
@@ -82,6 +83,12 @@ pub struct Reading {
     /// A Model Checking Contest file, whose properties are decided in place of the file's own
     #[arg(long, value_name = "FILE", conflicts_with_all = ["target", "claim"])]
     pub properties: Option<PathBuf>,
+    /// Start from these counts in place of `init`, as `{ Idle: 3 }` or `{ Idle: n } if n < 5`
+    #[arg(long, value_name = "COUNTS")]
+    pub from: Option<String>,
+    /// Fix parameters, as `n=4` or `n=4,t=1`
+    #[arg(long, value_name = "NAME=NUMBER")]
+    pub param: Vec<String>,
     /// For .tts, the initial state, as `shared|bounded/unbounded`, `single` or `unbounded` [default: 0/0]
     #[arg(long)]
     pub initial: Option<String>,
@@ -160,9 +167,6 @@ pub struct Verify {
 pub struct Instance {
     #[command(flatten)]
     pub input: One,
-    /// Start from these counts, as `{ Idle: 3 }` [default: the smallest configuration of `init`]
-    #[arg(long, value_name = "COUNTS")]
-    pub from: Option<String>,
     /// Print one JSON object a model
     #[arg(long)]
     pub json: bool,

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use wsts_checker::replay::refutes;
 use wsts_checker::{Checkable, Goal, Refusal};
 
-use crate::display::{PRINTED_ROWS, Trace, trace};
+use crate::display::{Diagram, Narrator, PRINTED_ROWS};
 use crate::limits::Meter;
 use crate::model::{Kind, Property};
 use crate::run::RunOf;
 use crate::search::Found;
 use crate::search::explicit::{Walk, Walked};
-use crate::{Limits, Outcome, Proof, ProofKind, Reason, Verdict};
+use crate::{Ending, Limits, Outcome, Proof, ProofKind, Reason, Verdict};
+
+/// The most work that goes into finding out whether fairness would make a claim true.
+pub const ADVICE_WORK: u64 = 20_000_000;
 
 /// An outcome, with the certificate that the checker confirmed.
 pub struct Answer<K: Checkable> {
@@ -68,10 +71,32 @@ impl<K: Kind> Property<K> {
         })
     }
 
+    /// The outcome of the claim `under fairness`, where `answer` refutes it by a loop that this may
+    /// leave out. It is only advice, so it gets no more work than an assertion does by default.
+    pub fn under_fairness(
+        &self,
+        model: &K,
+        answer: &Answer<K>,
+        limits: &Limits,
+    ) -> Option<Outcome> {
+        let claim = K::fair(&self.claim).filter(|_| answer.is_refuted_by_loop())?;
+        let fair = Self { name: self.name.clone(), start: self.start.clone(), claim };
+        Some(fair.check(model, &limits.clone().work_at_most(ADVICE_WORK)).outcome)
+    }
+
     /// The verdict, over the model's own configurations and steps.
-    pub(crate) fn verdict(&self, model: &Arc<K>, limits: &Limits) -> Verdict<K::Config, K::Step> {
+    pub(crate) fn verdict(
+        &self,
+        model: &Arc<K>,
+        diagram: &Diagram,
+        limits: &Limits,
+    ) -> Verdict<K::Config, K::Step> {
         let answer = self.check(model, limits);
-        let table = answer.trace(model, PRINTED_ROWS).map(|table| table.to_string());
+        let narrator = Narrator::new(&**model, diagram).folding().at_most(PRINTED_ROWS);
+        let table = narrator.answer(self, &answer).map(|mut trace| {
+            trace.under_fairness = self.under_fairness(model, &answer, limits);
+            trace.to_string()
+        });
         let proof = answer.certificate.and_then(|certificate| self.proof(model, certificate));
         let bare = Verdict::bare(&self.name, answer.outcome, answer.work);
         let run = answer.run.map(|run| listed(&**model, run, limits));
@@ -106,9 +131,10 @@ fn listed<K: Kind>(model: &K, run: RunOf<K>, limits: &Limits) -> RunOf<K> {
 }
 
 impl<K: Kind> Answer<K> {
-    /// The run in the model's names, with at most about `most` rows.
-    pub fn trace(&self, model: &K, most: usize) -> Option<Trace> {
-        self.run.as_ref().map(|run| trace(model, run, most))
+    /// Whether the claim is violated by a run that goes on for ever.
+    pub fn is_refuted_by_loop(&self) -> bool {
+        let ending = self.run.as_ref().map(|run| run.ending);
+        self.outcome == Outcome::Violated && matches!(ending, Some(Ending::Loops(_)))
     }
 
     /// The proof in the model's names.

@@ -54,9 +54,10 @@ pub mod internal {
 
     pub use crate::counter::condition::Case;
     pub use crate::counter::lower::Targets;
-    pub use crate::decide::{Answer, growth};
+    pub use crate::decide::{ADVICE_WORK, Answer, growth};
     pub use crate::display::{
-        Diagram, Edge, Names, Node, PRINTED_ROWS, Row, RowRepeat, Show, Trace, is_control,
+        Aside, Cell, Diagram, Edge, Group, Involvement, Names, Narrator, Node, Numbers,
+        PRINTED_ROWS, Part, Row, RowRepeat, Show, State, Subject, Trace, Value, Way, is_control,
         show_formula, trace,
     };
     pub use crate::generated::Typed;

@@ -42,6 +42,8 @@ pub struct SavedQuestion {
     pub target: Option<String>,
     pub initial: Option<String>,
     pub claim: Option<String>,
+    pub from: Option<String>,
+    pub param: Option<String>,
     /// The text of the file. It is too long to be shown among the flags.
     pub properties: Option<String>,
 }
@@ -49,7 +51,13 @@ pub struct SavedQuestion {
 impl SavedQuestion {
     /// The name and the value of each flag that is given.
     pub fn flags(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let all = [("target", &self.target), ("claim", &self.claim), ("initial", &self.initial)];
+        let all = [
+            ("target", &self.target),
+            ("claim", &self.claim),
+            ("initial", &self.initial),
+            ("from", &self.from),
+            ("param", &self.param),
+        ];
         all.into_iter().filter_map(|(name, value)| Some((name, value.as_deref()?)))
     }
 }
@@ -94,13 +102,13 @@ impl<W: Write> Write for Hashed<W> {
 impl<W: Write> ContentsWriter<W> {
     fn new(out: W, question: &SavedQuestion) -> io::Result<Self> {
         let mut out = BufWriter::new(Hashed { out, hash: Sha256::new() });
-        let SavedQuestion { target, initial, claim, properties } = question;
+        let SavedQuestion { target, initial, claim, from, param, properties } = question;
         write!(out, r#"{{"target":{},"initial":{},"#, json!(target), json!(initial))?;
-        if let Some(claim) = claim {
-            write!(out, r#""claim":{},"#, json!(claim))?;
-        }
-        if let Some(properties) = properties {
-            write!(out, r#""properties":{},"#, json!(properties))?;
+        // Release 0.1 has none of these, and its checksums must stay right.
+        let later =
+            [("claim", claim), ("properties", properties), ("from", from), ("param", param)];
+        for (key, value) in later.into_iter().filter(|(_, value)| value.is_some()) {
+            write!(out, r#""{key}":{},"#, json!(value))?;
         }
         out.write_all(br#""entries":["#)?;
         Ok(Self { out, is_empty: true })
@@ -196,6 +204,8 @@ struct Contents {
     target: Option<String>,
     initial: Option<String>,
     claim: Option<String>,
+    from: Option<String>,
+    param: Option<String>,
     properties: Option<String>,
     entries: Vec<Entry>,
 }
@@ -203,8 +213,8 @@ struct Contents {
 impl Certificate {
     pub fn read(path: &Path) -> Result<Self, Failure> {
         let Envelope { checksum, contents, .. } = Self::parse(path)?;
-        let Contents { target, initial, claim, properties, entries } = contents;
-        let question = SavedQuestion { target, initial, claim, properties };
+        let Contents { target, initial, claim, from, param, properties, entries } = contents;
+        let question = SavedQuestion { target, initial, claim, from, param, properties };
         let actual = ContentsWriter::new(io::sink(), &question).and_then(|mut writer| {
             entries.iter().try_for_each(|entry| writer.add(entry))?;
             writer.finish()

@@ -11,9 +11,6 @@ pub mod verify;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde_json::{Value, json};
-use wsts_runtime::internal::{Row, Trace};
-
 use crate::Status;
 use crate::arguments::One;
 use crate::input::{Input, Loaded, Request, files_named};
@@ -67,12 +64,4 @@ fn no_results(file: &Path, failure: Failure, is_json: bool) -> Result<Status, Fa
         print(&result_line(status, "unknown ", &text))?;
     }
     Ok(status)
-}
-
-fn run_json(trace: &Trace) -> Value {
-    let step = |row: &Row| {
-        let rule = (row.position > 0).then_some(&row.step);
-        json!({ "step": row.position, "rule": rule, "configuration": row.config })
-    };
-    json!({ "steps": trace.rows.iter().map(step).collect::<Value>(), "ending": trace.ending })
 }

@@ -93,7 +93,7 @@ impl File {
         request: &Request,
         supervisor: &Supervisor,
     ) -> Result<Self, Failure> {
-        let Loaded { models, unread, unsupported } = input.load(request, supervisor)?;
+        let Loaded { models, unread, unsupported, .. } = input.load(request, supervisor)?;
         let job = move |_: &Allowance| {
             let each = |model: Arc<AnyModel>| with_model!(&*model, own => subjects(&model, own));
             models.into_iter().map(Arc::new).flat_map(each).collect()

@@ -14,7 +14,7 @@ impl Input {
         for warning in &automaton.warnings {
             origin.warn(warning.range.clone(), &warning.message);
         }
-        if request.question.replaces_properties() || request.from.is_some() {
+        if request.question.replaces_properties() || request.question.from.is_some() {
             let cause = "a threshold automaton is asked its own specifications, from its own start: \
                          for other questions, write it in the language with `wsts convert --to wsts`";
             return Err(Failure::of(&self.path, cause));

@@ -42,7 +42,7 @@ impl Input {
             let claim = claim.map_err(|errors| failure(flag, errors))?;
             import.set_claim(claim).map_err(|cause| Failure::of(&self.path, cause))?;
         }
-        if let Some(text) = &request.from {
+        if let Some(text) = &request.question.from {
             let counts = counts(&import, text)?;
             import.set_counts(counts).map_err(|cause| Failure::of(&self.path, cause))?;
         }

@@ -8,6 +8,7 @@ mod contest;
 mod foreign;
 mod format;
 mod native;
+mod parameters;
 mod question;
 mod select;
 

@@ -21,16 +21,21 @@ struct Flag<'a> {
 }
 
 impl Request {
-    fn flag(&self) -> Option<Flag<'_>> {
-        let (part, origin) = if let Some(text) = &self.from {
-            (Part::Init, Origin { name: "--from", text })
-        } else if let Some(text) = &self.question.claim {
-            (Part::Claim, Origin { name: "--claim", text })
-        } else {
-            (Part::Target, self.question.target.as_ref()?.origin())
-        };
-        let replacement = Replacement { text: origin.text, part, model: self.model.as_deref() };
-        Some(Flag { origin, replacement })
+    fn flags(&self) -> Vec<Flag<'_>> {
+        let question = &self.question;
+        let origins = [
+            (Part::Init, question.from.as_ref().map(|text| Origin { name: "--from", text })),
+            (Part::Claim, question.claim.as_ref().map(|text| Origin { name: "--claim", text })),
+            (Part::Target, question.target.as_ref().map(|target| target.origin())),
+        ];
+        let mut flags = Vec::new();
+        for (part, origin) in origins {
+            flags.extend(origin.map(|origin| Flag {
+                origin,
+                replacement: Replacement { text: origin.text, part, model: self.model.as_deref() },
+            }));
+        }
+        flags
     }
 }
 
@@ -65,7 +70,7 @@ impl Input {
         loaded: &mut Loaded,
     ) -> Result<Vec<Self>, Failure> {
         let source = self.source(request, allowance)?;
-        if request.wants_warnings && request.flag().is_none() {
+        if request.wants_warnings && request.flags().is_empty() {
             // Warnings must leave time for the verdicts.
             let left = allowance.time.saturating_sub(self.arrived.elapsed());
             let warnings = source.warnings_within(&allowance.limits.clone().time(left / 4));
@@ -76,7 +81,7 @@ impl Input {
         loaded.unread.extend(self.unread(&source, request.model.as_deref()));
         let included = source.includes().into_iter().rev().map(|include| self.include(&include));
         let included = included.filter_map(Result::transpose).collect();
-        loaded.models.extend(source.into_models());
+        loaded.models.extend(source.into_models_with(&mut loaded.fairness));
         included
     }
 
@@ -89,10 +94,10 @@ impl Input {
 
     fn source(&self, request: &Request, allowance: &Allowance) -> Result<Source, Failure> {
         let form = if self.format == Format::Rs { Form::Rust } else { Form::Models };
-        let flag = request.flag();
+        let flags = request.flags();
         let how = wsts_compiler::Request {
             form,
-            replacement: flag.map(|flag| flag.replacement),
+            replacements: flags.iter().map(|flag| flag.replacement).collect(),
             cfg: (!request.cfg.is_empty()).then_some(&request.cfg),
             limits: allowance.limits.clone(),
         };
@@ -100,12 +105,15 @@ impl Input {
         if let Some(reason) = source.stopped() {
             return Err(Failure::stopped(&self.path, "read", &allowance.cause(reason)));
         }
-        let draw = |Message { range, text, .. }| {
-            // The offsets of a flag go on from those of the file.
-            match flag.zip(range.start.checked_sub(self.text.len() + 1)) {
-                Some((flag, start)) => flag.origin.error(start..start + range.len(), &text),
-                None => self.origin().error(range, &text),
+        let draw = |Message { mut range, text, .. }| {
+            // The offsets of the flags go on from those of the file.
+            let mut origin = self.origin();
+            for flag in &flags {
+                let Some(start) = range.start.checked_sub(origin.text.len() + 1) else { break };
+                range = start..start + range.len();
+                origin = flag.origin;
             }
+            origin.error(range, &text)
         };
         Failure::all(source.errors().into_iter().map(draw)).map_or(Ok(source), Err)
     }

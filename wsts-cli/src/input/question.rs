@@ -7,13 +7,16 @@ use crate::arguments::Reading;
 use crate::certificate::SavedQuestion;
 use crate::output::{Failure, Origin};
 
-/// `--target`, `--claim`, `--properties` and `--initial`.
+/// `--target`, `--claim`, `--properties`, `--initial`, `--from` and `--param`.
 #[derive(Clone, Default)]
 pub struct Question {
     pub(super) target: Option<Target>,
     pub(super) claim: Option<String>,
     pub(super) properties: Option<Target>,
     pub(super) initial: Option<String>,
+    pub from: Option<String>,
+    /// All of them, with commas between.
+    pub(super) param: Option<String>,
 }
 
 /// The text of `--target` or `--properties`.
@@ -79,6 +82,8 @@ impl Question {
             claim: reading.claim.clone(),
             properties: reading.properties.as_deref().map(Target::read).transpose()?,
             initial: reading.initial.clone(),
+            from: reading.from.clone(),
+            param: (!reading.param.is_empty()).then(|| reading.param.join(",")),
         })
     }
 
@@ -92,6 +97,8 @@ impl Question {
             self.properties = saved.properties.clone().map(|text| Target { text, file });
         }
         self.initial = self.initial.or_else(|| saved.initial.clone());
+        self.from = self.from.or_else(|| saved.from.clone());
+        self.param = self.param.or_else(|| saved.param.clone());
         if self.target.is_some() && self.claim.is_some() {
             return Err(Failure::new("the certificate has both a target and a claim"));
         }
@@ -113,6 +120,8 @@ impl Question {
             target: self.target.as_ref().map(|target| target.content(is_as_released)),
             initial: self.initial.clone(),
             claim: self.claim.clone(),
+            from: self.from.clone(),
+            param: self.param.clone(),
             properties: self.properties.as_ref().map(|file| file.text.clone()),
         }
     }

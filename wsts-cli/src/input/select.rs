@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wsts_compiler::nearest;
+use wsts_compiler::{Fairness, nearest};
 use wsts_runtime::internal::AnyModel;
 use wsts_runtime::with_model;
 
@@ -17,8 +17,6 @@ pub struct Request {
     pub question: Question,
     pub model: Option<String>,
     pub property: Option<String>,
-    /// Counts that replace each model's `init`.
-    pub from: Option<String>,
     /// The options that are set for `#[cfg]`. If there is none, they are not known.
     pub cfg: Vec<String>,
     /// Whether a net from another format must have a target.
@@ -50,23 +48,24 @@ pub struct Loaded {
     pub unread: Vec<Failure>,
     /// The properties of `--properties` that are not among those of the models.
     pub unsupported: Vec<Unsupported>,
+    /// What it takes to ask the nets among the models about fairness.
+    pub fairness: Fairness,
 }
 
 impl Loaded {
-    /// The models, for a command that gives no verdict. It only warns of what was not read.
-    pub fn into_models(self, input: &Input) -> Result<Vec<AnyModel>, Failure> {
+    /// Each model once, for a command that gives no verdict. It only warns of what was not read.
+    pub fn into_models(mut self, input: &Input) -> Result<Vec<AnyModel>, Failure> {
         Failure::all(self.unread).map(Failure::report);
         if self.models.is_empty() {
             return Err(Failure::of(&input.path, "none of its models can be read without a build"));
         }
+        self.models.dedup_by(|later, earlier| are_parts_of_one(later, earlier));
         Ok(self.models)
     }
 
     /// The only model.
     pub fn into_model(self, input: &Input) -> Result<AnyModel, Failure> {
         let mut models = self.into_models(input)?;
-        // A model whose properties go to different engines comes once for each run of them.
-        models.dedup_by(|later, earlier| name(later) == name(earlier));
         if models.len() == 1 {
             return Ok(models.remove(0));
         }
@@ -94,14 +93,15 @@ impl Input {
         if request.question.initial.is_some() && self.format != Format::Tts {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
-        let Loaded { mut models, unread, mut unsupported } = match &request.question.properties {
-            _ if self.format == Format::Ta => self.automaton(request)?,
-            _ if !self.is_native() => self.import(request)?,
-            None => self.compile(request, allowance)?,
-            Some(file) => {
-                self.ask_compiled(self.compile(request, allowance)?, file.origin(), request)?
-            }
-        };
+        let Loaded { mut models, unread, mut unsupported, fairness } =
+            match &request.question.properties {
+                _ if self.format == Format::Ta => self.automaton(request)?,
+                _ if !self.is_native() => self.import(request)?,
+                None => self.compile(request, allowance)?,
+                Some(file) => {
+                    self.ask_compiled(self.compile(request, allowance)?, file.origin(), request)?
+                }
+            };
         // What is asked for may be in a call that was not read.
         let is_complete = unread.is_empty();
         if is_complete && models.is_empty() && request.model.is_none() {
@@ -123,7 +123,10 @@ impl Input {
                 with_model!(model, model => model.properties.retain(|each| each.name == *wanted));
             }
         }
-        Ok(Loaded { models, unread, unsupported })
+        if let Some(text) = &request.question.param {
+            self.fix_parameters(&mut models, text)?;
+        }
+        Ok(Loaded { models, unread, unsupported, fairness })
     }
 
     fn require(&self, what: &str, wanted: &str, known: Vec<&str>) -> Result<(), Failure> {
@@ -132,6 +135,14 @@ impl Input {
         }
         Err(Failure::of(&self.path, missing(what, wanted, known)))
     }
+}
+
+/// A model whose properties go to different engines comes once for each run of them.
+fn are_parts_of_one(later: &AnyModel, earlier: &AnyModel) -> bool {
+    let claims = |model: &AnyModel| with_model!(model, model => model.diagram.claims.clone());
+    name(later) == name(earlier)
+        && claims(later) == claims(earlier)
+        && properties(later) != properties(earlier)
 }
 
 fn name(model: &AnyModel) -> &str {

@@ -2,11 +2,13 @@
 
 mod destination;
 mod failure;
+mod run;
 
 use std::io::{self, ErrorKind, Write};
 
 pub use destination::Destination;
 pub use failure::{Failure, Origin};
+pub use run::run_json;
 use serde_json::Value;
 use wsts_runtime::internal::is_control;
 

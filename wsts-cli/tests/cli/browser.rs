@@ -7,9 +7,9 @@ use crate::Folder;
 /// Clicks and presses keys, and writes what the page shows after each into its title.
 const DRIVER: &str = r#"<script>
 const panel = document.querySelector("details[open]");
-const texts = (selector) => [...panel.querySelectorAll(selector)].map((part) => part.textContent).join("+");
+const texts = (selector) => [...panel.querySelectorAll(selector)].map((part) => part.textContent.trim()).join("+");
 const seen = [];
-const look = () => seen.push([texts("output"), texts("text.now"), texts(".badge")].join("/"));
+const look = () => seen.push([texts("output"), texts(".title.now"), texts(".badge"), texts("tr.now .lane")].join("/"));
 const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
 look();
 panel.querySelector("[data-go=next]").click(); look();
@@ -22,7 +22,7 @@ document.title = seen.join(";");
 
 #[test]
 fn the_player_follows_clicks_and_keys() {
-    let model = "protocol P { locations A, B, C; messages m; up: A -> B; all: B -[m!!]-> C; A -[m??]-> B; init { A: 2 }; test never { C: 2 }; }";
+    let model = "protocol P { locations A, B, C; messages m; up: A -> B; all: B -[m!!]-> C; A | C -[m??]-> B; init { A: 2 }; test never { B, C }; }";
     let folder = Folder::new();
     folder.write("p.wsts", model).run(&["check", "p.wsts", "--report", "r.html"]).is(1, &[]);
     assert!(
@@ -49,11 +49,8 @@ fn the_player_follows_clicks_and_keys() {
     let page = String::from_utf8_lossy(&output.stdout);
     let seen: Vec<_> =
         page.split("title>").nth(1).unwrap().trim_end_matches("</").split(';').collect();
-    let steps = [
-        "step 0 of 3//2",
-        "step 1 of 3/up/1+1",
-        "step 2 of 3/m??+all: m!!/1+1",
-        "step 3 of 3/all: m!!/2",
-    ];
-    assert_eq!(seen, [0, 1, 2, 3, 2, 0].map(|at| steps[at]));
+    let steps =
+        ["step 0 of 2//2/A+A", "step 1 of 2/up/1+1/B+", "step 2 of 2/m??+all: m!!/1+1/C+↳ m??B"];
+    // The receiving rule has two arrows, and only that from `A` lights up.
+    assert_eq!(seen, [0, 1, 2, 2, 1, 0].map(|at| steps[at]));
 }

@@ -29,7 +29,11 @@ fn check_goes_on_after_a_bad_file() {
     );
     assert_eq!(lines[6]["run"]["steps"][3]["configuration"], "{ Shared, Modified }");
     assert!(
-        !folder.run(&["check", "coherence.wsts"]).is(1, &["3  write_hit"]).stdout.contains('\x1b')
+        !folder
+            .run(&["check", "coherence.wsts"])
+            .is(1, &["3  #1       write_hit"])
+            .stdout
+            .contains('\x1b')
     );
     folder
         .run(&["check", "coherence.wsts", "--model", "Mesi", "-v", "--threads", "1"])

@@ -6,10 +6,13 @@ mod certificates;
 mod commands;
 mod compatibility;
 mod contest;
+mod counting;
 mod formats;
 mod limits;
 mod manual;
 mod outputs;
+mod pictures;
+mod runs;
 mod rust;
 
 use std::collections::BTreeMap;

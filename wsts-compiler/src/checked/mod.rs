@@ -44,6 +44,8 @@ pub(crate) struct Model {
     pub by_action: BTreeMap<Action, Vec<usize>>,
     pub init: Option<Start>,
     pub properties: Vec<Property>,
+    /// The text of each declaration that a diagram has no node or edge for.
+    pub caption: Vec<String>,
     pub remarks: Remarks,
 }
 

@@ -1,8 +1,9 @@
 //! Deciding assertions while compiling, and saying why one fails.
 
-use wsts_runtime::internal::{Answer, Compiled, Kind, Property};
+use wsts_runtime::internal::{Answer, Compiled, Kind, Narrator, Property, Trace};
 use wsts_runtime::{Limits, Outcome, Reason, with_model};
 
+use super::fairness;
 use crate::checked::{self, Claim, Model};
 use crate::diagnostic::Diagnostics;
 use crate::lower::Lowered;
@@ -47,17 +48,26 @@ fn assertion<K: Kind>(
     let lowered = &compiled.properties[number];
     let system = &*compiled.system;
     let budget = property.budget.unwrap_or(DEFAULT_BUDGET);
-    let answer = lowered.check(system, &Limits::none().work(budget).memory(MEMORY));
+    let limits = Limits::none().work(budget).memory(MEMORY);
+    let answer = lowered.check(system, &limits);
     match &answer.outcome {
         Outcome::Holds => {}
         Outcome::Violated => {
+            let mut trace =
+                Narrator::whole(compiled).folding().at_most(ROWS).answer(lowered, &answer);
+            if let Some(trace) = trace.as_mut().filter(|_| answer.is_refuted_by_loop()) {
+                let own = lowered.under_fairness(system, &answer, &limits);
+                trace.under_fairness = own.or_else(|| fairness::outcome(model, property, &limits));
+            }
             let name = &property.declaration.name;
             let message = format!(
                 "assertion `{}` of `{}` is violated: {}\n\n{}\n",
                 name.text,
                 model.name(),
                 property.text,
-                evidence(property, system, lowered, &answer)
+                trace
+                    .as_ref()
+                    .map_or_else(|| proof(property, system, lowered, &answer), Trace::to_string)
             );
             errors.error(name.span, message);
             point_at_rules(model, &name.text, uses(system, &answer), errors);
@@ -66,16 +76,13 @@ fn assertion<K: Kind>(
     }
 }
 
-/// The run or the proof that refutes `property`.
-fn evidence<K: Kind>(
+/// The proof that refutes `property`.
+fn proof<K: Kind>(
     property: &checked::Property,
     system: &K,
     lowered: &Property<K>,
     answer: &Answer<K>,
 ) -> String {
-    if let Some(trace) = answer.trace(system, ROWS) {
-        return trace.to_string();
-    }
     let lead = match property.claim {
         Claim::Diverges => "every run is finite",
         Claim::Unbounded => "finitely many configurations are reachable",
@@ -88,7 +95,7 @@ fn evidence<K: Kind>(
 /// A rule of a run, with the numbers of the steps that take it.
 struct Use {
     rule: u32,
-    steps: Vec<usize>,
+    steps: Vec<u64>,
 }
 
 /// The first rules that the run of `answer` takes.
@@ -96,7 +103,7 @@ fn uses<K: Kind>(system: &K, answer: &Answer<K>) -> Vec<Use> {
     let mut uses: Vec<Use> = Vec::new();
     let Some(run) = &answer.run else { return uses };
     for (at, (step, _)) in run.steps.iter().enumerate() {
-        let number = at + 1;
+        let number = run.steps_before(at + 1);
         for rule in system.rules(run.before(at), step) {
             match uses.iter().position(|known| known.rule == rule) {
                 Some(known) if uses[known].steps.last() != Some(&number) => {
@@ -112,7 +119,7 @@ fn uses<K: Kind>(system: &K, answer: &Answer<K>) -> Vec<Use> {
 
 fn point_at_rules(model: &Model, property: &str, uses: Vec<Use>, errors: &mut Diagnostics) {
     for Use { rule, steps } in uses {
-        let mut listed: Vec<_> = steps.iter().take(STEPS).map(usize::to_string).collect();
+        let mut listed: Vec<_> = steps.iter().take(STEPS).map(u64::to_string).collect();
         listed.extend((steps.len() > STEPS).then(|| "…".into()));
         let noun = if steps.len() > 1 { "steps" } else { "step" };
         let message = format!(

@@ -3,7 +3,8 @@
 use wsts_runtime::internal::timed::Interval;
 use wsts_runtime::internal::{self, Diagram, Edge};
 
-use crate::checked::{Action, Arc, Effect, Expr, Kind, Model, Node, Rule};
+use super::labels;
+use crate::checked::{Arc, Effect, Expr, Kind, Model, Node, Rule};
 
 pub(super) fn of(model: &Model) -> Diagram {
     let node = |at: usize| {
@@ -25,16 +26,12 @@ pub(super) fn of(model: &Model) -> Diagram {
         .iter()
         .map(|property| (property.declaration.name.text.clone(), property.text.clone()))
         .collect();
-    let diagram = Diagram { nodes, edges: Vec::new(), claims };
+    let caption = model.caption.iter().map(|text| text.replace("..}", ".. }")).collect();
+    let diagram = Diagram { nodes, claims, caption, ..Diagram::default() };
     let mut drawing = Drawing { model, diagram, gone: None, rule: 0 };
     for rule in &model.rules {
-        let own =
-            if model.kind.is_net() { drawing.box_label(rule) } else { drawing.edge_label(rule) };
-        let otherwise = match &rule.label {
-            None if !model.kind.is_net() => "else".into(),
-            _ => format!("{own}: else"),
-        };
-        for ((effect, label), is_true) in rule.effects().zip([own, otherwise]).zip([true, false]) {
+        let labels = labels::of(model, rule, drawing.rule);
+        for ((effect, label), is_true) in rule.effects().zip(labels).zip([true, false]) {
             if model.kind.is_net() {
                 let node = drawing.transition(rule, effect, label);
                 drawing.tests(&rule.condition, is_true, node);
@@ -70,37 +67,6 @@ impl Drawing<'_> {
             rule: self.rule,
             is_passive,
         });
-    }
-
-    fn edge_label(&self, rule: &Rule) -> String {
-        let model = self.model;
-        let message = |at: usize, mark: &str| {
-            let name = &model.messages[at].name.text;
-            match model.channels.get(model.channel_of(at)) {
-                Some(channel) => format!("{}{mark}{name}", channel.declaration.name.text),
-                None => format!("{name}{mark}"),
-            }
-        };
-        let action = match rule.action {
-            Action::Plain => None,
-            Action::Spawn(child) => Some(format!("spawn({})", model.location(child))),
-            Action::Send(at) => Some(message(at, "!")),
-            Action::Receive(at) => Some(message(at, "?")),
-            Action::Broadcast(at) => Some(message(at, "!!")),
-            Action::Hear(at) => Some(message(at, "??")),
-        };
-        match (&rule.label, action) {
-            (Some(label), Some(action)) => format!("{}: {action}", label.text),
-            (Some(label), None) => label.text.clone(),
-            (None, None) if !rule.condition.is_absent() => format!("if {}", rule.condition_text),
-            (None, action) => action.unwrap_or_default(),
-        }
-    }
-
-    fn box_label(&self, rule: &Rule) -> String {
-        rule.label
-            .as_ref()
-            .map_or_else(|| format!("t{}", self.rule + 1), |label| label.text.clone())
     }
 
     fn movement(&mut self, rule: &Rule, effect: &Effect, label: &str) {

@@ -10,6 +10,7 @@ mod channel;
 mod condition;
 mod diagram;
 mod formula;
+mod labels;
 pub(crate) mod linear;
 mod net;
 mod slots;
@@ -147,14 +148,18 @@ fn classic(
         };
         return Ok(rest.lower(channel::system(model), |_| Ok(()), target)?.map(AnyModel::Channels));
     }
-    let Some((net, conditions)) = net::net(model, rest.errors)? else { return Ok(None) };
+    let Some((net, conditions, ways)) = net::net(model, rest.errors)? else { return Ok(None) };
     let layout = net.layout.clone();
     let start = |start: Option<&Start>| net::start(&conditions, &layout, start);
     let target = |patterns: &[Pattern], errors: &mut Diagnostics| {
         conditions.target(&layout, patterns, errors)
     };
     if model.kind != Kind::TimedNet {
-        return Ok(rest.lower(net, start, target)?.map(AnyModel::Net));
+        let mut compiled = rest.lower(net, start, target)?;
+        if let Some(compiled) = &mut compiled {
+            compiled.diagram.ways = ways;
+        }
+        return Ok(compiled.map(AnyModel::Net));
     }
     let arcs = model.rules.iter().map(|rule| Arcs {
         inputs: rule.inputs.iter().map(checked::Arc::timed).collect(),

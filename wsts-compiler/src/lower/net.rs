@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use wsts_runtime::counter::{self, Builder};
 use wsts_runtime::internal::linear::{Formula, Linear};
-use wsts_runtime::internal::{self, Layout, Net};
+use wsts_runtime::internal::{self, Layout, Net, Way};
 
 use super::condition::{Conditions, MAX_CASES, counter};
 use super::{Formulas, MAX_PAIRS, TRANSITION_BYTES, Unfit};
@@ -20,17 +20,18 @@ struct Lowering<'a, 'e> {
     /// For each message, a rule with the routes of its receivers.
     broadcasts: BTreeMap<usize, counter::Rule>,
     pairs: usize,
+    ways: Vec<Way>,
 }
 
 fn give(rule: counter::Rule, to: Option<usize>) -> counter::Rule {
     to.into_iter().fold(rule, |rule, to| rule.give(counter(to), 1))
 }
 
-/// The net, unless only a linear counter system can express the rules.
+/// The net and who takes its transitions, unless only a linear counter system can express the rules.
 pub(super) fn net<'a>(
     model: &'a Model,
     errors: &mut Diagnostics,
-) -> Result<Option<(Net, Conditions<'a>)>, Reported> {
+) -> Result<Option<(Net, Conditions<'a>, Vec<Way>)>, Reported> {
     if model.has_data {
         return Ok(None);
     }
@@ -41,8 +42,15 @@ pub(super) fn net<'a>(
             return unfit.settle(model, model.declaration.name.span, errors).map(|()| None);
         }
     };
-    let mut lowering =
-        Lowering { model, builder, conditions, errors, broadcasts: BTreeMap::new(), pairs: 0 };
+    let mut lowering = Lowering {
+        model,
+        builder,
+        conditions,
+        errors,
+        broadcasts: BTreeMap::new(),
+        pairs: 0,
+        ways: Vec::new(),
+    };
     for rule in &model.rules {
         let number = lowering.builder.label(model.label(rule));
         if !model.is_passive(rule)
@@ -51,7 +59,7 @@ pub(super) fn net<'a>(
             return unfit.settle(model, rule.span, errors).map(|()| None);
         }
     }
-    Ok(Some((lowering.builder.into_net(), lowering.conditions)))
+    Ok(Some((lowering.builder.into_net(), lowering.conditions, lowering.ways)))
 }
 
 /// Whether a net can assign `value`: a constant, plus or minus at most one variable.
@@ -61,7 +69,7 @@ fn is_term(value: &Linear) -> bool {
 
 impl Lowering<'_, '_> {
     fn rule(&mut self, number: u32, rule: &Rule) -> Result<(), Unfit> {
-        for taken in rule.takings() {
+        for (at, taken) in rule.takings().into_iter().enumerate() {
             for branch in rule.branches() {
                 let mut base = match rule.action {
                     Action::Broadcast(message) => self.receivers(message)?,
@@ -80,6 +88,11 @@ impl Lowering<'_, '_> {
                         _ => self.builder.add(number, None, whole)?,
                     }
                 }
+                self.ways.extend(rule.from.get(at).map(|&from| Way {
+                    end: self.builder.transitions(),
+                    from: from as u32,
+                    to: branch.effect.to.map(|to| to as u32),
+                }));
             }
         }
         Ok(())

@@ -110,7 +110,8 @@ fn resolve(syntax: syntax::Model, tokens: &[Token], errors: &mut Diagnostics) ->
         wants_implicit,
         is_broken,
     } = syntax;
-    let model = Model { declaration, visibility, kind, remarks, ..Model::default() };
+    let caption = std::mem::take(&mut items.caption);
+    let model = Model { declaration, visibility, kind, caption, remarks, ..Model::default() };
     let mut resolver = Resolver::new(model, tokens, errors);
     resolver.is_broken = is_broken;
     let properties = std::mem::take(&mut items.properties);

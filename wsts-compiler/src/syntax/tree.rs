@@ -141,6 +141,8 @@ pub(crate) struct Items {
     pub rules: Vec<Rule>,
     pub inits: Vec<Init>,
     pub properties: Vec<Property>,
+    /// The text of each declaration that a diagram has no node or edge for.
+    pub caption: Vec<String>,
 }
 
 #[derive(Debug)]

@@ -87,7 +87,7 @@ pub(super) fn violated<S: WellStructured>(
     let meter = &mut meter.for_checking();
     confirm::run(system, &run.initial, &run.steps, meter)?;
     replay::refutes(&Monotone(system), &run.initial, &run.steps, run.ending, goal, meter)?;
-    let table = run.trace(PRINTED_ROWS, |_, step| format!("{step:?}"), |c| format!("{c:?}"));
+    let table = run.trace(PRINTED_ROWS, &|step| format!("{step:?}"), &|c| format!("{c:?}"));
     let table = table.to_string();
     Ok(Verdict { run: Some(run), table, ..Verdict::bare(name, Outcome::Violated, work) })
 }

@@ -357,6 +357,12 @@ impl Builder {
         self.lowering.add(&self.layout, number, partner, rule)
     }
 
+    /// How many transitions the rules so far have become.
+    #[doc(hidden)]
+    pub fn transitions(&self) -> u32 {
+        self.lowering.transitions.len() as u32
+    }
+
     /// The finished net.
     #[doc(hidden)]
     pub fn into_net(self) -> Net {

@@ -25,7 +25,7 @@ const MAX_EXPANSION: usize = 1 << 23;
 
 #[derive(Debug)]
 pub(super) struct Lowering {
-    transitions: Vec<Transition>,
+    pub transitions: Vec<Transition>,
     no_tests: Arc<Pattern>,
     flows: Vec<Vec<Move>>,
     /// The position of each of `flows`.

@@ -12,7 +12,7 @@ use super::linear::{Formulas, Rest, dense, net_step, sparse};
 use super::lower::Targets;
 use super::property::Statement;
 use super::{BuildError, Condition, Config, Property, Start, Step, Variable};
-use crate::display::{Show, write_config};
+use crate::display::{Diagram, Show, write_config};
 use crate::search::explicit::Explorable;
 use crate::{Claim, Limits, Overflow, Verdict, model};
 
@@ -98,7 +98,8 @@ impl System {
             require(is_upward_closed, BuildError::Misplaced)?;
         }
         let start = start.lower(&self.net.layout)?;
-        Ok(model::Property { name: "claim".into(), start, claim }.verdict(&self.net, limits))
+        let property = model::Property { name: "claim".into(), start, claim };
+        Ok(property.verdict(&self.net, &Diagram::default(), limits))
     }
 
     fn check_linear(
@@ -111,8 +112,8 @@ impl System {
         let formulas = Formulas { layout: &self.net.layout, system: Some(system) };
         let start = self.rest.start(&self.net, &formulas, start)?;
         let claim = formulas.claim(property)?;
-        let verdict =
-            model::Property { name: "claim".into(), start, claim }.verdict(system, limits);
+        let property = model::Property { name: "claim".into(), start, claim };
+        let verdict = property.verdict(system, &Diagram::default(), limits);
         let owned = system.clone();
         let lower = move |config: &Config| dense(&owned, config);
         Ok(verdict.translate(sparse, lower, |_, _, step, _| Some(net_step(system, step))))

@@ -1,6 +1,6 @@
 //! Channel systems in the user's names.
 
-use super::{Show, exhausted_classic, explain_classic, listing};
+use super::{Cell, Show, Value, exhausted_classic, explain_classic, listing};
 use crate::ProofKind;
 use crate::search::channel::words::{admits, contains, scattered};
 use wsts_checker::channel::{ANY, Action, Channel, Channels, Config, Constraint, Flow, Step};
@@ -41,18 +41,17 @@ impl Show for Channels {
             && !proof.basis.iter().any(|member| contains(self, member, config))
     }
 
-    fn cells(&self, config: &Config) -> Vec<(String, String)> {
-        let locations = self
-            .processes
-            .iter()
-            .zip(&config.locations)
-            .map(|(p, &at)| (p.name.clone(), p.locations[at as usize].clone()));
-        let words = self
-            .channels
-            .iter()
-            .zip(&config.words)
-            .map(|(c, word)| (c.name.clone(), format!("[{}]", list(c, word))));
-        locations.chain(words).collect()
+    fn cells(&self, config: &Config) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for (process, &at) in self.processes.iter().zip(&config.locations) {
+            let value = Value::Location(process.locations[at as usize].clone());
+            cells.push(Cell { name: process.name.clone(), value });
+        }
+        for (channel, word) in self.channels.iter().zip(&config.words) {
+            let names = word.iter().map(|&message| channel.messages[message as usize].clone());
+            cells.push(Cell { name: channel.name.clone(), value: Value::Word(names.collect()) });
+        }
+        cells
     }
 
     fn gauges(&self) -> Vec<String> {
@@ -64,8 +63,8 @@ impl Show for Channels {
     }
 
     fn show_config(&self, config: &Config) -> String {
-        let cells: Vec<_> =
-            self.cells(config).iter().map(|(name, value)| format!("{name}: {value}")).collect();
+        let text = |Cell { name, value }: &Cell| format!("{name}: {value}");
+        let cells: Vec<_> = self.cells(config).iter().map(text).collect();
         format!("{{ {} }}", cells.join(", "))
     }
 

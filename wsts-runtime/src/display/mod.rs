@@ -1,16 +1,21 @@
 //! Configurations, steps, runs and proofs in the user's names.
 
 mod channel;
+mod config;
 mod diagram;
 mod linear;
 mod net;
-mod run;
 mod timed;
+mod trace;
 
-pub use diagram::{Diagram, Edge, Node};
+pub use config::{Cell, Value, is_control, write_config};
+pub use diagram::{Diagram, Edge, Node, Way};
 pub use linear::show_formula;
 pub use net::Names;
-pub use run::{PRINTED_ROWS, Row, RowRepeat, Trace, is_control, write_config};
+pub use trace::{
+    Aside, Duty, Group, Involvement, Narrator, Numbers, PRINTED_ROWS, Part, Passage, Row,
+    RowRepeat, State, Subject, Trace, Wait,
+};
 use wsts_checker::Checkable;
 use wsts_checker::classic::Certificate;
 use wsts_checker::net::Net;
@@ -30,7 +35,42 @@ pub trait Show: Checkable {
     fn rules(&self, before: &Self::Config, step: &Self::Step) -> Vec<u32>;
 
     /// Each part of `config` that is not empty, with its value.
-    fn cells(&self, config: &Self::Config) -> Vec<(String, String)>;
+    fn cells(&self, config: &Self::Config) -> Vec<Cell>;
+
+    /// What moves in its runs. The six methods below are about processes, and about fairness.
+    fn subject(&self, _: &Diagram) -> Subject {
+        Subject::Other
+    }
+
+    /// What the processes do in `step`, first the one that takes the rule.
+    fn passages(&self, _: &Diagram, _before: &Self::Config, _: &Self::Step) -> Vec<Passage> {
+        Vec::new()
+    }
+
+    /// What the processes of `counter` have in common.
+    fn state(&self, _counter: u32) -> State {
+        State::default()
+    }
+
+    /// The name of `rule`.
+    fn label(&self, _rule: u32) -> &str {
+        ""
+    }
+
+    /// The enabled rules that are not `may`, as far as it knows of fairness.
+    fn duties(&self, _: &Self::Config) -> Vec<Duty> {
+        Vec::new()
+    }
+
+    /// `claim` with `under fairness`, if it can take that and has not.
+    fn fair(_claim: &Self::Claim) -> Option<Self::Claim> {
+        None
+    }
+
+    /// Where the wait begins, if `certificate` is a confirmed run against a `leads to`.
+    fn wait(&self, _: &Self::Start, _: &Self::Claim, _: &Self::Certificate) -> Option<Wait> {
+        None
+    }
 
     /// The occupied locations or places, numbered through the whole model, with their counts.
     fn load(&self, config: &Self::Config) -> Vec<(u32, u32)>;
@@ -65,10 +105,9 @@ pub trait Show: Checkable {
     fn exhausted(certificate: Self::Certificate) -> Vec<Self::Config>;
 }
 
-/// `run` in the model's names, with at most about `most` rows.
+/// `run` in the model's names, with at most about `most` rows. A [`Narrator`] tells more.
 pub fn trace<K: Show>(model: &K, run: &RunOf<K>, most: usize) -> Trace {
-    let step = |before: &K::Config, step: &K::Step| model.show_step(before, step);
-    run.trace(most, step, |config| model.show_config(config))
+    Narrator::new(model, &Diagram::default()).at_most(most).run(run)
 }
 
 /// [`Show::explain`] for a classic kind, whose symbolic proofs `symbolic` explains.

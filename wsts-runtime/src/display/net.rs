@@ -2,14 +2,17 @@
 
 use std::fmt::Display;
 
-use super::{Show, exhausted_classic, explain_classic, listing, write_config};
+use super::{
+    Cell, Diagram, Involvement, Passage, Show, State, Subject, Value, Way, exhausted_classic,
+    explain_classic, listing, write_config,
+};
 use crate::ProofKind;
 use wsts_checker::Unlimited;
 use wsts_checker::classic::Certificate;
 use wsts_checker::linear::Formula;
 use wsts_checker::net::linear as translate;
 use wsts_checker::net::{
-    Config, Invariant, Net, NetProof, OMEGA, Phase, Ranking, Set, Start, Step, Weighting,
+    Config, Invariant, Net, NetProof, OMEGA, Phase, Ranking, Set, Start, Step, Traffic, Weighting,
 };
 
 /// The names of a net's counters.
@@ -47,17 +50,37 @@ impl Show for Net {
         allows(self, start, proof, config)
     }
 
-    fn cells(&self, config: &Config) -> Vec<(String, String)> {
+    fn cells(&self, config: &Config) -> Vec<Cell> {
         let mut cells = Vec::new();
         for &(counter, count) in config.entries() {
             let name = self.layout.counters[counter as usize].to_owned();
             match self.owner(counter) {
                 _ if name.is_empty() => {}
-                Some(at) => cells.push((self.layout.variables[at as usize].name.clone(), name)),
-                None => cells.push((name, count.to_string())),
+                Some(at) => cells.push(Cell {
+                    name: self.layout.variables[at as usize].name.clone(),
+                    value: Value::Shared(name),
+                }),
+                None => cells.push(Cell { name, value: Value::Count { counter, count } }),
             }
         }
         cells
+    }
+
+    fn subject(&self, diagram: &Diagram) -> Subject {
+        if diagram.ways.is_empty() { Subject::Tokens } else { Subject::Processes }
+    }
+
+    fn passages(&self, diagram: &Diagram, before: &Config, step: &Step) -> Vec<Passage> {
+        let at = diagram.ways.partition_point(|way| way.end <= step.transition);
+        diagram.ways.get(at).map_or_else(Vec::new, |way| passages(self, way, before, step))
+    }
+
+    fn state(&self, counter: u32) -> State {
+        State { location: self.counter_name(counter), node: counter, locals: Vec::new() }
+    }
+
+    fn label(&self, rule: u32) -> &str {
+        &self.layout.rules[rule as usize]
     }
 
     fn load(&self, config: &Config) -> Vec<(u32, u32)> {
@@ -92,6 +115,33 @@ impl Show for Net {
         let receivers = self.traffic(before, step).filter_map(|traffic| traffic.route.rule);
         [fired.rule].into_iter().chain(fired.partner).chain(receivers).collect()
     }
+}
+
+/// The passages of a step of a protocol, in which the one that takes the rule goes this `way`.
+fn passages(net: &Net, way: &Way, before: &Config, step: &Step) -> Vec<Passage> {
+    let fired = &net.transitions[step.transition as usize];
+    let one = |involvement, rule, from, to| Passage { involvement, rule, from, to, count: 1 };
+    // Any process that is taken or given beside that one is its partner, or is spawned.
+    let other = |tokens: &Config, own: Option<u32>| {
+        let has_other = |counter: u32| tokens.get(counter) > u32::from(Some(counter) == own);
+        tokens.counters().find(|&counter| net.owner(counter).is_none() && has_other(counter))
+    };
+    let from = other(&fired.take, Some(way.from));
+    let to = other(&fired.give, way.to);
+    let mut passages = vec![one(Involvement::Takes, Some(fired.rule), Some(way.from), way.to)];
+    if from.is_some() {
+        passages.push(one(Involvement::Receives, fired.partner, from, to));
+    } else if to.is_some() {
+        passages.push(one(Involvement::Spawned, None, None, to));
+    }
+    for Traffic { from, route, count, .. } in net.traffic(before, step) {
+        if route.rule.is_some() {
+            let to = route.to.counters().next();
+            passages
+                .push(Passage { count, ..one(Involvement::Receives, route.rule, Some(from), to) });
+        }
+    }
+    passages
 }
 
 /// `config` as text. Helpers without a name show only in proofs.

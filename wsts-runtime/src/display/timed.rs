@@ -5,7 +5,8 @@ use wsts_checker::net::{Net, Start};
 use wsts_checker::timed::{Age, Bound, Config, Region, Step, Timed, TimedProof, Zone};
 
 use super::{
-    Names, Show, all_explored, exhausted_classic, explain_classic, listing, net, write_config,
+    Cell, Names, Show, Value, all_explored, exhausted_classic, explain_classic, listing, net,
+    write_config,
 };
 use crate::ProofKind;
 
@@ -47,11 +48,11 @@ impl Show for Timed {
         }
     }
 
-    fn cells(&self, config: &Config) -> Vec<(String, String)> {
+    fn cells(&self, config: &Config) -> Vec<Cell> {
         let cell = |tokens: &[(u32, Age)]| {
             let (place, _) = tokens[0];
-            let ages: Vec<_> = tokens.iter().map(|(_, age)| age.to_string()).collect();
-            (self.net.counter_name(place), format!("[{}]", ages.join(", ")))
+            let ages = tokens.iter().map(|(_, age)| age.to_string()).collect();
+            Cell { name: self.net.counter_name(place), value: Value::Ages(ages) }
         };
         let places = config.tokens.chunk_by(|(a, _), (b, _)| a == b).map(cell);
         places.chain(self.net.cells(&config.values)).collect()

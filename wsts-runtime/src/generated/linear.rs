@@ -123,7 +123,7 @@ where
         let (counts, values) = counts::unpack::<N, V>(net, &config.lower()?);
         pack(system, &counts, &values.map(i64::from))
     };
-    let verdict = model.properties[number].verdict(&model.system, limits);
+    let verdict = model.properties[number].verdict(&model.system, &model.diagram, limits);
     verdict.translate(lift, lower, |before, raw, step, after| {
         find_step(system, before, raw, step, after)
     })

@@ -16,7 +16,7 @@ pub fn check_all<C: Typed>() -> Vec<Verdict<C, C::Step>> {
 /// Decides the property that has this number in [`Typed::model`].
 pub(super) fn check_with<C: Typed>(property: usize, limits: &Limits) -> Verdict<C, C::Step> {
     let model = C::model();
-    let mut verdict = model.properties[property].verdict(&model.system, limits);
+    let mut verdict = model.properties[property].verdict(&model.system, &model.diagram, limits);
     // The checker has confirmed the outcome, and the text stays, whatever `C` has room for.
     verdict.run.take_if(|run| !run.configs().all(C::can_lift));
     if let Some(proof) =

@@ -93,6 +93,10 @@ pub(crate) struct Resources {
 }
 
 impl Limits {
+    pub(crate) fn work_at_most(self, units: u64) -> Self {
+        Self { work: self.work.min(units), ..self }
+    }
+
     pub(crate) fn resources(&self) -> Resources {
         Resources { time: self.time, memory: self.memory, cancel: self.cancel.clone() }
     }

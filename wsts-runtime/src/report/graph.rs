@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use wsts_checker::net::Net;
-
-use super::svg;
+use super::label::{self, Label, Line};
+use super::{derived, svg};
 use crate::Model;
-use crate::display::{self, Edge, Names, Node};
+use crate::display::{self, Edge, Node};
 use crate::generated::Typed;
-use crate::model::{Compiled, Kind};
+use crate::model::{Compiled, Kind, ModelRef};
 
 /// The most nodes and arrows, together, that are laid out as SVG.
 const MAX_SIZE: usize = 250;
@@ -32,13 +31,6 @@ impl fmt::Display for TooLarge {
 
 impl std::error::Error for TooLarge {}
 
-/// A line of text, and the rule that lights it up in the player.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Label {
-    pub rule: u32,
-    pub text: String,
-}
-
 /// All edges of one style between two nodes, drawn as one arrow.
 #[derive(Clone, Debug)]
 pub(super) struct Arrow {
@@ -49,21 +41,15 @@ pub(super) struct Arrow {
     pub labels: Vec<Label>,
 }
 
-impl Arrow {
-    /// The labels that show.
-    pub fn lines(&self) -> impl Iterator<Item = &Label> {
-        self.labels.iter().filter(|label| !label.text.is_empty())
-    }
-}
-
-/// The picture of a model. Initial locations have a thick border, and receiving rules, tests,
-/// resets and transfers are dashed.
+/// The picture of a model, with each rule's condition and assignments. Initial locations have a
+/// thick border, and receiving rules, tests, resets and transfers are dashed.
 #[derive(Clone, Debug)]
 pub struct Diagram {
     pub(super) name: String,
     /// By their numbers in the whole model.
     pub(super) nodes: BTreeMap<usize, Node>,
     pub(super) arrows: Vec<Arrow>,
+    pub(super) caption: Vec<String>,
 }
 
 impl Diagram {
@@ -75,16 +61,29 @@ impl Diagram {
 
     #[doc(hidden)]
     pub fn of_compiled<K: Kind>(model: &Compiled<K>) -> Self {
-        let display::Diagram { nodes, edges, .. } = match model.system.net() {
-            Some(net) if model.diagram.nodes.is_empty() => {
-                let start = model.init.as_ref().and_then(|init| model.system.starts(init).next());
-                let load = start.map(|start| model.system.load(&start)).unwrap_or_default();
-                of_net(net, load.into_iter().map(|(place, _)| place))
-            }
-            _ => model.diagram.clone(),
+        let display::Diagram { mut nodes, edges, caption, .. } = match K::classify(model) {
+            _ if !model.diagram.nodes.is_empty() => model.diagram.clone(),
+            ModelRef::Linear(model) => derived::of_linear(&model.system),
+            _ => model.system.net().map(derived::of_net).unwrap_or_default(),
         };
+        if model.diagram.nodes.is_empty()
+            && let Some(start) = model.init.as_ref().and_then(|it| model.system.starts(it).next())
+        {
+            for (place, _) in model.system.load(&start) {
+                nodes.get_mut(place as usize).into_iter().for_each(|node| node.is_initial = true);
+            }
+        }
         let nodes = nodes.into_iter().enumerate().collect();
-        Self { name: model.name.clone(), nodes, arrows: merged(edges) }
+        Self { name: model.name.clone(), nodes, arrows: merged(edges), caption }
+    }
+
+    pub(super) fn caption_lines(&self) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for declaration in &self.caption {
+            let wrapped = label::wrapped(declaration, label::WIDE).into_iter().enumerate();
+            lines.extend(wrapped.map(|(at, text)| Line { text, is_title: at == 0 }));
+        }
+        lines
     }
 
     /// The part that these rules touch.
@@ -97,7 +96,7 @@ impl Diagram {
         let arrows: Vec<_> = self.arrows.iter().filter_map(narrowed).collect();
         let ends = arrows.iter().flat_map(|arrow| [arrow.from, arrow.to]);
         let nodes = ends.map(|at| (at, self.nodes[&at].clone())).collect();
-        Self { name: self.name.clone(), nodes, arrows }
+        Self { name: self.name.clone(), nodes, arrows, caption: Vec::new() }
     }
 
     /// The diagram as SVG. It needs no other program.
@@ -121,47 +120,4 @@ fn merged(edges: Vec<Edge>) -> Vec<Arrow> {
         }
     }
     arrows.into_values().collect()
-}
-
-/// A net from another format: a node for each counter, and then a box for each rule.
-fn of_net(net: &Net, marked: impl Iterator<Item = u32>) -> display::Diagram {
-    let width = net.width() as u32;
-    let node = |label, rule| Node { label, rule, is_initial: false };
-    let places = (0..width).map(|at| node(net.counter_name(at), None));
-    let boxes = net.layout.rules.iter().zip(0..).map(|(label, at)| node(label.into(), Some(at)));
-    let mut nodes: Vec<_> = places.chain(boxes).collect();
-    for place in marked {
-        nodes[place as usize].is_initial = true;
-    }
-    let weight = |count: u32| if count == 1 { String::new() } else { count.to_string() };
-    let mut edges = Vec::new();
-    // A rule may have been split into cases, of which the first stands for all.
-    for transition in net.transitions.chunk_by(|a, b| a.rule == b.rule).map(|cases| &cases[0]) {
-        let rule = transition.rule;
-        let own = width + rule;
-        let solid = |from, to, label| Edge { from, to, label, rule, is_passive: false };
-        let dashed = |from, to, label| Edge { from, to, label, rule, is_passive: true };
-        for &(place, count) in transition.take.entries() {
-            edges.push(solid(place, own, weight(count)));
-        }
-        for &(place, count) in transition.give.entries() {
-            edges.push(solid(own, place, weight(count)));
-        }
-        let tests = &transition.tests;
-        for (sums, sign) in [(&tests.at_least, '≥'), (&tests.at_most, '≤')] {
-            for sum in sums {
-                let label = format!("{sign} {}", sum.count);
-                edges.extend(sum.counters.iter().map(|&place| dashed(place, own, label.clone())));
-            }
-        }
-        for moved in net.moves(transition) {
-            let ends: BTreeSet<u32> =
-                moved.routes.iter().flat_map(|route| route.to.counters()).collect();
-            let label = if ends.is_empty() { "reset" } else { "all" };
-            edges.push(dashed(moved.from, own, label.into()));
-            let label = format!("from {}", net.counter_name(moved.from));
-            edges.extend(ends.into_iter().map(|place| dashed(own, place, label.clone())));
-        }
-    }
-    display::Diagram { nodes, edges, claims: Vec::new() }
 }

@@ -2,10 +2,11 @@
 
 use super::Diagram;
 use super::escape::markup;
+use super::player::{Highlight, player};
 use crate::decide::Answer;
-use crate::display::Row;
+use crate::display::{Narrator, Row};
 use crate::generated::Typed;
-use crate::model::{Compiled, Kind};
+use crate::model::{Compiled, Kind, Property};
 use crate::run::RunOf;
 use crate::{Limits, Model, Outcome, Reason};
 
@@ -15,10 +16,25 @@ const ROWS: usize = 1000;
 /// One web page that works offline: each property with its verdict, and its run or its proof.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
-    body: String,
+    sections: Vec<Section>,
     holds: usize,
     violated: usize,
     unknown: usize,
+}
+
+/// What is said of one model.
+#[derive(Clone, Debug)]
+struct Section {
+    name: String,
+    body: String,
+}
+
+/// What is known of a property.
+#[doc(hidden)]
+pub struct Finding<K: Kind> {
+    pub answer: Answer<K>,
+    /// The outcome of its claim `under fairness`, if that was asked too.
+    pub under_fairness: Option<Outcome>,
 }
 
 /// What a property shows when it is opened.
@@ -45,25 +61,30 @@ impl Report {
     }
 
     fn add_compiled<K: Kind>(&mut self, model: &Compiled<K>, limits: &Limits) {
-        let answers: Vec<_> =
-            model.properties.iter().map(|property| property.check(&model.system, limits)).collect();
-        self.append(Self::of_answers(model, &answers));
+        let find = |property: &Property<_>| {
+            let answer = property.check(&*model.system, limits);
+            let under_fairness = property.under_fairness(&model.system, &answer, limits);
+            Finding { answer, under_fairness }
+        };
+        let findings: Vec<_> = model.properties.iter().map(find).collect();
+        self.append(Self::of_findings(model, &findings));
     }
 
-    /// The report on one model, with an answer for each of its properties.
+    /// The report on one model, with a finding for each of its properties.
     #[doc(hidden)]
-    pub fn of_answers<K: Kind>(model: &Compiled<K>, answers: &[Answer<K>]) -> Self {
+    pub fn of_findings<K: Kind>(model: &Compiled<K>, findings: &[Finding<K>]) -> Self {
         let system = &*model.system;
         let diagram = Diagram::of_compiled(model);
         let whole = diagram.svg();
         let picture = whole.clone().unwrap_or_else(|error| note(&format!("No diagram: {error}")));
-        let all_hold = answers.iter().all(|answer| answer.outcome == Outcome::Holds);
+        let all_hold = findings.iter().all(|found| found.answer.outcome == Outcome::Holds);
         let mut report = Self::begin(&model.name);
-        for (at, (property, answer)) in model.properties.iter().zip(answers).enumerate() {
-            let run = answer.run.as_ref().filter(|_| whole.is_err());
-            let part = run.and_then(|run| touched(system, &diagram, run));
+        for (at, (property, found)) in model.properties.iter().zip(findings).enumerate() {
+            let answer = &found.answer;
+            let part = answer.run.as_ref().filter(|_| whole.is_err());
+            let part = part.and_then(|run| touched(system, &diagram, run));
             let evidence =
-                player(system, answer).or_else(|| proof(system, &property.start, answer));
+                run(model, property, found).or_else(|| proof(system, &property.start, answer));
             let panel = Panel {
                 picture: part.as_ref().unwrap_or(&picture),
                 evidence: &evidence.unwrap_or_default(),
@@ -71,10 +92,9 @@ impl Report {
             };
             report.add_property(model, &property.name, &answer.outcome, &panel);
         }
-        if answers.is_empty() {
-            report.body += &format!("<figure>{picture}</figure>\n");
+        if findings.is_empty() {
+            report.write(&format!("<figure>{picture}</figure>\n"));
         }
-        report.body += "</section>\n";
         report
     }
 
@@ -91,7 +111,6 @@ impl Report {
         for (property, outcome) in model.properties.iter().zip(outcomes) {
             report.add_property(model, &property.name, outcome, &panel);
         }
-        report.body += "</section>\n";
         report
     }
 
@@ -100,21 +119,34 @@ impl Report {
     #[must_use]
     pub fn of_unread(name: &str, cause: &str) -> Self {
         let mut report = Self { unknown: 1, ..Self::begin(name) };
-        report.body += &note(&format!("No verdict: {cause}"));
-        report.body += "</section>\n";
+        report.write(&note(&format!("No verdict: {cause}")));
         report
     }
 
     #[doc(hidden)]
     pub fn append(&mut self, other: Self) {
-        self.body += &other.body;
+        for section in other.sections {
+            // A model whose properties go to different engines comes in several parts.
+            match self.sections.last() {
+                Some(last) if last.name == section.name => self.write(&section.body),
+                _ => self.sections.push(section),
+            }
+        }
         self.holds += other.holds;
         self.violated += other.violated;
         self.unknown += other.unknown;
     }
 
     fn begin(name: &str) -> Self {
-        Self { body: format!("<section>\n<h2>{}</h2>\n", markup(name)), ..Self::default() }
+        Self {
+            sections: vec![Section { name: name.into(), body: String::new() }],
+            ..Self::default()
+        }
+    }
+
+    /// Adds `html` to the last section.
+    fn write(&mut self, html: &str) {
+        self.sections.last_mut().into_iter().for_each(|section| section.body += html);
     }
 
     fn add_property<K: Kind>(
@@ -139,18 +171,22 @@ impl Report {
         let name = markup(name);
         let verdict = outcome.as_str();
         let open = if *is_open || *outcome != Outcome::Holds { " open" } else { "" };
-        self.body += &format!(
+        self.write(&format!(
             "<details{open}>\n\
              <summary><span class=\"{verdict}\">{verdict}</span> <b>{name}</b> <code>{claim}</code></summary>\n\
              <div class=\"panel\"><figure>{picture}</figure>\n\
              <div class=\"evidence\">{evidence}{no_answer}</div></div>\n</details>\n"
-        );
+        ));
     }
 
     /// The page.
     #[must_use]
     pub fn html(&self) -> String {
-        let Self { body, holds, violated, unknown } = self;
+        let Self { sections, holds, violated, unknown } = self;
+        let section = |Section { name, body }: &Section| {
+            format!("<section>\n<h2>{}</h2>\n{body}</section>\n", markup(name))
+        };
+        let body: String = sections.iter().map(section).collect();
         let style = include_str!("report.css");
         let script = include_str!("report.js");
         format!(
@@ -163,7 +199,7 @@ impl Report {
     }
 }
 
-fn note(sentence: &str) -> String {
+pub(super) fn note(sentence: &str) -> String {
     format!("<p class=\"note\">{}.</p>", markup(sentence))
 }
 
@@ -185,47 +221,19 @@ fn proof<K: Kind>(system: &K, start: &K::Start, answer: &Answer<K>) -> Option<St
     Some(format!("<h3>Proof</h3><pre>{text}</pre>"))
 }
 
-/// The run as a table, with buttons that step through it.
-fn player<K: Kind>(system: &K, answer: &Answer<K>) -> Option<String> {
-    let run = answer.run.as_ref()?;
-    let trace = answer.trace(system, ROWS)?;
-    let rows: String = trace.rows.iter().map(|row| table_row(system, run, row)).collect();
-    let button = |(name, sign)| {
-        format!(
-            r#"<button data-go="{name}" aria-label="{name} step" title="{name} step">{sign}</button>"#
-        )
+/// The run that decides `property`, if one does.
+fn run<K: Kind>(model: &Compiled<K>, property: &Property<K>, found: &Finding<K>) -> Option<String> {
+    let system = &*model.system;
+    let run = found.answer.run.as_ref()?;
+    let mut trace =
+        Narrator::whole(model).folding().at_most(ROWS).answer(property, &found.answer)?;
+    trace.under_fairness.clone_from(&found.under_fairness);
+    let highlight = |row: &Row| {
+        let rules = row.position.checked_sub(1).map(|step| rules(system, run, step));
+        let mut load = system.load(run.at(row.position));
+        // The values of shared variables are counters too, but have no badge.
+        load.retain(|&(at, _)| system.net().is_none_or(|net| net.owner(at).is_none()));
+        Highlight { rules: rules.unwrap_or_default(), load }
     };
-    let buttons = [("first", "⇤"), ("previous", "←"), ("next", "→"), ("last", "⇥")].map(button);
-    let buttons = buttons.concat();
-    let mut notes = trace.remark().map(|text| note(&format!("Note: {text}"))).unwrap_or_default();
-    if trace.rows.len() <= run.steps.len() {
-        notes += &note("Note: the middle of this long run is left out");
-    }
-    Some(format!(
-        "<div class=\"player\"><h3>Run</h3><p>{buttons} <output></output></p>\n\
-         <div class=\"rows\"><table><thead><tr><th>step<th>rule<th>configuration</thead><tbody>\n\
-         {rows}</tbody></table></div>{notes}</div>"
-    ))
-}
-
-/// One step. Its attributes tell the script which rules to light up, and which counts to show.
-fn table_row<K: Kind>(system: &K, run: &RunOf<K>, row: &Row) -> String {
-    let config = run.at(row.position);
-    let rules = row.position.checked_sub(1).map(|step| rules(system, run, step));
-    let rules: Vec<_> = rules.iter().flatten().map(u32::to_string).collect();
-    let mut load = system.load(config);
-    // The values of shared variables are counters too, but have no badge.
-    load.retain(|&(at, _)| system.net().is_none_or(|net| net.owner(at).is_none()));
-    let load: Vec<_> = load.iter().map(|(at, count)| format!("{at}:{count}")).collect();
-    let cell = |(name, value): &(String, String)| {
-        format!("<span><i>{}</i> {}</span> ", markup(name), markup(value))
-    };
-    let cells: String = system.cells(config).iter().map(cell).collect();
-    format!(
-        "<tr data-rules=\"{}\" data-load=\"{}\"><td>{}<td>{}<td>{cells}\n",
-        rules.join(" "),
-        load.join(" "),
-        row.position,
-        markup(&row.step),
-    )
+    Some(player(&trace, &highlight))
 }

@@ -20,7 +20,7 @@ function addBadge(node, count) {
 
 function makePlayer(element) {
   const details = element.closest("details");
-  const rows = [...element.querySelectorAll("tbody tr")];
+  const rows = [...element.querySelectorAll("tbody tr[data-rules]")];
   const stepOf = (row) => row.cells[0].textContent;
   let at = 0;
   function show(wanted) {

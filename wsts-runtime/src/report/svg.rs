@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::escape::markup;
-use super::graph::{Arrow, Diagram, Label};
+use super::graph::{Arrow, Diagram};
+use super::label::{self, Line};
 use super::placement::{Link, Placement, Size, Slot, place};
 use crate::display::Node;
 
@@ -16,17 +17,48 @@ const HEAD: f64 = 7.0;
 
 const STYLE: &str = "<style>\
     svg.model{font:13px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;background:#fff}\
-    .model text{text-anchor:middle;dominant-baseline:central;fill:#1c2430}.model .name{font-weight:bold}\
+    .model text{text-anchor:middle;dominant-baseline:central;fill:#1c2430}\
+    .model .clause{fill:#4a5a70}.model .title{font-weight:bold}.model .left{text-anchor:start}\
+    .model .caption text{fill:#4a5a70;font-weight:normal}\
     .model rect{fill:#fff}.model .node rect{fill:#eef3fb;stroke:#39506e}.model .box rect{fill:#fff}\
     .model .initial rect{stroke-width:3}.model .head{fill:#5b6b80}\
     .model .line{fill:none;stroke:#5b6b80;stroke-width:1.3}.model .passive .line{stroke-dasharray:5 4}\
     </style>";
 
+/// How far a clause stands to the right of its title, in a list.
+const INDENT: f64 = 3.0 * CELL;
+
+/// A line, with what `data-rules` calls it. The player lights it up by that.
+struct Text {
+    line: Line,
+    rules: String,
+}
+
 /// A node, with the rules that stay in it. Those are listed inside it, and get no arrow.
 struct Shape<'a> {
     number: usize,
     node: &'a Node,
-    loops: Vec<Label>,
+    /// The name, and for a box its clauses.
+    own: Vec<Text>,
+    loops: Vec<Text>,
+}
+
+/// What `data-rules` calls a rule's share of `arrow`: the rule, and the rule between these nodes.
+fn names(diagram: &Diagram, arrow: &Arrow, rule: u32) -> String {
+    let is_gone = diagram.nodes[&arrow.to].label == "_";
+    let to = if is_gone { "_".into() } else { arrow.to.to_string() };
+    format!("{rule} {rule}:{}:{to}", arrow.from)
+}
+
+/// The lines of all labels of `arrow`, with `mark` before each title.
+fn arrow_texts(diagram: &Diagram, arrow: &Arrow, mark: &str, width: usize) -> Vec<Text> {
+    let mut texts = Vec::new();
+    for label in &arrow.labels {
+        let rules = names(diagram, arrow, label.rule);
+        let lines = label::lines(&format!("{mark}{}", label.text), width);
+        texts.extend(lines.into_iter().map(|line| Text { line, rules: rules.clone() }));
+    }
+    texts
 }
 
 pub(super) fn draw(diagram: &Diagram) -> String {
@@ -39,17 +71,19 @@ pub(super) fn draw(diagram: &Diagram) -> String {
     };
     let links: Vec<_> = arrows.iter().map(link).collect();
     let node_sizes = shapes.iter().enumerate().map(|(at, shape)| shape.size(ports(&links, at)));
-    let label_sizes = arrows.iter().map(|arrow| text_size(arrow.lines()));
+    let labels: Vec<_> =
+        arrows.iter().map(|arrow| arrow_texts(diagram, arrow, "", label::NARROW)).collect();
+    let label_sizes = labels.iter().map(|texts| text_size(texts, 0.0));
     let placement = place(&node_sizes.chain(label_sizes).collect::<Vec<_>>(), &links);
     let mut body = String::new();
     for (at, arrow) in arrows.iter().enumerate() {
         let line = line(&placement, at, rank[&arrow.from] < rank[&arrow.to]);
-        body += &labelled(arrow, &line, placement.slots[shapes.len() + at]);
+        body += &labelled(diagram, arrow, &line, &labels[at], placement.slots[shapes.len() + at]);
     }
     for (shape, &slot) in shapes.iter().zip(&placement.slots) {
         body += &shape.draw(slot);
     }
-    framed(&diagram.name, &body, &placement.slots)
+    framed(diagram, &body, &placement.slots)
 }
 
 /// The nodes, breadth first from the initial ones, so that most arrows point down.
@@ -78,32 +112,34 @@ fn ports(links: &[Link], node: usize) -> usize {
 
 impl<'a> Shape<'a> {
     fn new(diagram: &'a Diagram, number: usize) -> Self {
-        let own = diagram.arrows.iter().filter(|arrow| arrow.from == number && arrow.to == number);
-        let marked =
-            |label: &Label| Label { rule: label.rule, text: format!("↻ {}", label.text) };
-        let loops = own.flat_map(|arrow| &arrow.labels).map(marked).collect();
-        Self { number, node: &diagram.nodes[&number], loops }
+        let node = &diagram.nodes[&number];
+        let own = label::lines(&node.label, label::NARROW).into_iter();
+        let own = own.map(|line| Text { line, rules: String::new() }).collect();
+        let loops =
+            diagram.arrows.iter().filter(|arrow| arrow.from == number && arrow.to == number);
+        let loops = loops.flat_map(|arrow| arrow_texts(diagram, arrow, "↻ ", label::MEDIUM));
+        Self { number, node, own, loops: loops.collect() }
     }
 
     fn size(&self, ports: usize) -> Size {
-        let loops = text_size(self.loops.iter());
-        let content = loops.width.max(text_width(&self.node.label)).max(13.0 * ports as f64);
-        Size { width: content + 28.0, height: loops.height + 34.0 }
+        let own = text_size(&self.own, 0.0);
+        let loops = text_size(&self.loops, INDENT);
+        let content = loops.width.max(own.width).max(13.0 * ports as f64);
+        Size { width: content + 28.0, height: own.height.max(LINE) + loops.height + 18.0 }
     }
 
     fn draw(&self, slot: Slot) -> String {
-        let top = slot.y - slot.height / 2.0;
+        let top = slot.y - slot.height / 2.0 + 9.0;
         let initial = if self.node.is_initial { " initial" } else { "" };
         let attributes = match self.node.rule {
             Some(rule) => format!(r#"class="node{initial} box" data-rules="{rule}""#),
             None => format!(r#"class="node{initial}" data-node="{}""#, self.number),
         };
         let border = rectangle(slot, if self.node.rule.is_some() { 0 } else { 12 });
-        let name = markup(&self.node.label);
-        let name =
-            format!(r#"<text class="name" x="{:.0}" y="{:.0}">{name}</text>"#, slot.x, top + 17.0);
-        let loops = texts(self.loops.iter(), slot.x, top + 26.0);
-        format!("<g {attributes}>{border}{name}{loops}</g>\n")
+        let own = texts(&self.own, Align::Centre(slot.x), top);
+        let left = slot.x - text_size(&self.loops, INDENT).width / 2.0;
+        let loops = texts(&self.loops, Align::Left(left), top + LINE);
+        format!("<g {attributes}>{border}{own}{loops}</g>\n")
     }
 }
 
@@ -112,19 +148,34 @@ fn text_width(text: &str) -> f64 {
     text.chars().map(|c| if c >= '\u{2E80}' { 2.0 * CELL } else { CELL }).sum()
 }
 
-fn text_size<'a>(lines: impl Iterator<Item = &'a Label>) -> Size {
-    lines.fold(Size::default(), |size, line| Size {
-        width: size.width.max(text_width(&line.text)),
-        height: size.height + LINE,
-    })
+/// The size of a block whose clauses have this `indent`.
+fn text_size(texts: &[Text], indent: f64) -> Size {
+    let width = |Text { line, .. }: &Text| {
+        text_width(&line.text) + if line.is_title { 0.0 } else { indent }
+    };
+    Size { width: texts.iter().map(width).fold(0.0, f64::max), height: LINE * texts.len() as f64 }
 }
 
-fn texts<'a>(lines: impl Iterator<Item = &'a Label>, x: f64, top: f64) -> String {
-    let text = |(at, Label { rule, text }): (usize, &Label)| {
+#[derive(Clone, Copy)]
+enum Align {
+    Centre(f64),
+    Left(f64),
+}
+
+fn texts(texts: &[Text], align: Align, top: f64) -> String {
+    let text = |(at, Text { line, rules }): (usize, &Text)| {
+        let style = if line.is_title { "title" } else { "clause" };
+        let (x, side) = match align {
+            Align::Centre(x) => (x, ""),
+            Align::Left(x) => (x + if line.is_title { 0.0 } else { INDENT }, " left"),
+        };
         let y = top + LINE * (at as f64 + 0.5);
-        format!(r#"<text data-rules="{rule}" x="{x:.0}" y="{y:.0}">{}</text>"#, markup(text))
+        let rules =
+            if rules.is_empty() { String::new() } else { format!(r#" data-rules="{rules}""#) };
+        let text = markup(&line.text);
+        format!(r#"<text class="{style}{side}"{rules} x="{x:.0}" y="{y:.0}">{text}</text>"#)
     };
-    lines.enumerate().map(text).collect()
+    texts.iter().enumerate().map(text).collect()
 }
 
 fn rectangle(Slot { x, y, width, height, .. }: Slot, radius: u32) -> String {
@@ -133,27 +184,34 @@ fn rectangle(Slot { x, y, width, height, .. }: Slot, radius: u32) -> String {
     format!(r#"<rect x="{left:.0}" y="{top:.0}" width="{width}" height="{height}" rx="{radius}"/>"#)
 }
 
-/// An arrow, of its `line` and of its labels in `slot`.
-fn labelled(arrow: &Arrow, line: &str, slot: Slot) -> String {
-    let rules: BTreeSet<_> = arrow.labels.iter().map(|label| label.rule.to_string()).collect();
+/// An arrow, of its `line` and of its `labels` in `slot`.
+fn labelled(diagram: &Diagram, arrow: &Arrow, line: &str, labels: &[Text], slot: Slot) -> String {
+    let rules: BTreeSet<_> =
+        arrow.labels.iter().map(|own| names(diagram, arrow, own.rule)).collect();
     let rules = Vec::from_iter(rules).join(" ");
     let style = if arrow.is_passive { "passive" } else { "active" };
     let ground = rectangle(slot, 0);
-    let text = texts(arrow.lines(), slot.x, slot.y - slot.height / 2.0);
+    let text = texts(labels, Align::Centre(slot.x), slot.y - slot.height / 2.0);
     format!("<g class=\"{style}\" data-rules=\"{rules}\">{line}{ground}{text}</g>\n")
 }
 
-/// The whole picture, with a margin around `slots`.
-fn framed(title: &str, body: &str, slots: &[Slot]) -> String {
-    let left = slots.iter().map(|slot| slot.x - slot.width / 2.0).fold(0.0, f64::min) - 20.0;
-    let right = slots.iter().map(|slot| slot.x + slot.width / 2.0).fold(0.0, f64::max) + 20.0;
-    let width = right - left;
-    let height = slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max) + 32.0;
+/// The whole picture, with a margin around `slots` and the caption below them.
+fn framed(diagram: &Diagram, body: &str, slots: &[Slot]) -> String {
+    let caption = diagram.caption_lines().into_iter();
+    let caption: Vec<_> = caption.map(|line| Text { line, rules: String::new() }).collect();
+    let size = text_size(&caption, INDENT);
+    let left = slots.iter().map(|slot| slot.x - slot.width / 2.0).fold(0.0, f64::min);
+    let right = slots.iter().map(|slot| slot.x + slot.width / 2.0).fold(0.0, f64::max);
+    let bottom = slots.iter().map(|slot| slot.y + slot.height / 2.0).fold(0.0, f64::max);
+    let width = size.width.max(right - left) + 40.0;
+    let left = left.midpoint(right) - width / 2.0;
+    let height = bottom + if caption.is_empty() { 0.0 } else { size.height + LINE } + 32.0;
+    let caption = texts(&caption, Align::Left(left + 20.0), bottom + LINE);
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"model\" role=\"img\" \
          width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"{left:.0} -16 {width:.0} {height:.0}\">\n\
-         <title>{}</title>\n{STYLE}\n{body}</svg>\n",
-        markup(title),
+         <title>{}</title>\n{STYLE}\n{body}<g class=\"caption\">{caption}</g></svg>\n",
+        markup(&diagram.name),
     )
 }
 

@@ -9,6 +9,7 @@ pub use question::{Part, Replacement, TargetPattern, parse_claim, parse_target};
 use wsts_runtime::internal::AnyModel;
 use wsts_runtime::{Limits, Reason};
 
+use super::fairness::Fairness;
 use super::{Unit, compile};
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, Reported, Span};
 use crate::lint;
@@ -24,7 +25,7 @@ pub struct Request<'a> {
     /// What the text is.
     pub form: Form,
     /// What to change in its models.
-    pub replacement: Option<Replacement<'a>>,
+    pub replacements: Vec<Replacement<'a>>,
     /// The options that are set for `#[cfg]`, as for `rustc --cfg`. If they are not known, a model
     /// or a property that depends on one is kept, and anything else that does is an error.
     pub cfg: Option<&'a [String]>,
@@ -36,7 +37,7 @@ impl Request<'_> {
     /// The text as it is, without limits.
     #[must_use]
     pub fn new(form: Form) -> Self {
-        Self { form, replacement: None, cfg: None, limits: Limits::none() }
+        Self { form, replacements: Vec::new(), cfg: None, limits: Limits::none() }
     }
 }
 
@@ -52,7 +53,7 @@ pub enum Form {
 /// An error or a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
-    /// Byte offsets. Those past the end of the text, less its length plus one, are in the replacement.
+    /// Byte offsets. They go on through the replacements, with one more between each two texts.
     pub range: Range<usize>,
     /// What is wrong.
     pub text: String,
@@ -96,7 +97,10 @@ impl Source {
     /// Compiles `text`, without limits.
     #[must_use]
     pub fn new(text: &str, form: Form, replacement: Option<Replacement<'_>>) -> Self {
-        Self::read(text, &Request { replacement, ..Request::new(form) })
+        Self::read(
+            text,
+            &Request { replacements: Vec::from_iter(replacement), ..Request::new(form) },
+        )
     }
 
     /// Compiles `text`.
@@ -116,10 +120,14 @@ impl Source {
     fn compile(&mut self, text: &str, request: &Request<'_>) -> Result<(), Reported> {
         lex(text, 0, &mut self.tokens, &mut self.diagnostics)?;
         let end = self.tokens.tokens.len();
-        if let Some(replacement) = request.replacement {
-            let base = text.len() + 1;
+        let mut base = text.len() + 1;
+        let mut ranges = Vec::new();
+        for replacement in &request.replacements {
+            let first = self.tokens.tokens.len();
             lex(replacement.text, base, &mut self.tokens, &mut self.diagnostics)?;
-            question::require_tokens(&mut self.tokens, end, base, &mut self.diagnostics)?;
+            question::require_tokens(&mut self.tokens, first, base, &mut self.diagnostics)?;
+            ranges.push(first..self.tokens.tokens.len());
+            base += replacement.text.len() + 1;
         }
         let tokens = &self.tokens.tokens;
         let pieces = match request.form {
@@ -144,9 +152,9 @@ impl Source {
                 self.calls.unread.push(piece.unread(cause));
                 continue;
             }
-            if let Some(replacement) = request.replacement {
+            for (replacement, own) in request.replacements.iter().zip(&ranges) {
                 for model in &mut models {
-                    replacement.apply(model, tokens, end, &mut self.diagnostics)?;
+                    replacement.apply(model, tokens, own.clone(), &mut self.diagnostics)?;
                 }
             }
             self.units.extend(compile(models, tokens, &mut self.diagnostics));
@@ -212,11 +220,18 @@ impl Source {
     /// there several times in a row, each time with some of them.
     #[must_use]
     pub fn into_models(self) -> Vec<AnyModel> {
-        self.units
-            .into_iter()
-            .filter_map(|unit| unit.lowered)
-            .flat_map(Lowered::into_models)
-            .collect()
+        self.into_models_with(&mut Fairness::default())
+    }
+
+    /// The same, and `fairness` keeps what it needs to ask them more.
+    #[must_use]
+    pub fn into_models_with(self, fairness: &mut Fairness) -> Vec<AnyModel> {
+        let mut models = Vec::new();
+        for Unit { model, lowered } in self.units {
+            models.extend(lowered.into_iter().flat_map(Lowered::into_models));
+            fairness.keep(model);
+        }
+        models
     }
 
     /// The generated Rust, formatted.

@@ -1,6 +1,7 @@
 //! Targets, claims and counts that come from the command line, in place of a model's own.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use wsts_runtime::Claim;
 
@@ -34,19 +35,19 @@ pub enum Part {
 }
 
 impl Replacement<'_> {
-    /// Changes `model`, if it is meant. The tokens of the text are `tokens[from..]`.
+    /// Changes `model`, if it is meant. The tokens of the text are `tokens[own]`.
     pub(super) fn apply(
         self,
         model: &mut syntax::Model,
         tokens: &[Token],
-        from: usize,
+        own: Range<usize>,
         errors: &mut Diagnostics,
     ) -> Result<(), Reported> {
         if self.model.is_some_and(|name| name != model.declaration.name.text) {
             return Ok(());
         }
-        let span = Span::at(from);
-        let parser = Parser::new(tokens, from..tokens.len(), errors);
+        let span = Span::at(own.start);
+        let parser = Parser::new(tokens, own, errors);
         match self.part {
             Part::Claim => model.items.properties = vec![parser.whole_claim(model.kind, "claim")?],
             Part::Target => {
@@ -64,10 +65,12 @@ impl Replacement<'_> {
                 return Err(errors.error(span, cause));
             }
             Part::Init => {
-                model.items.inits = vec![Init { counts: parser.whole_counts(model.kind)?, span }]
+                model.items.inits = vec![Init { counts: parser.whole_counts(model.kind)?, span }];
+                model.items.caption.retain(|declaration| !declaration.starts_with("init"));
+                model.items.caption.push(format!("init {}", self.text.trim()));
             }
         }
-        model.wants_implicit = false;
+        model.wants_implicit &= self.part == Part::Init;
         Ok(())
     }
 }

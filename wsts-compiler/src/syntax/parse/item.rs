@@ -153,6 +153,9 @@ impl Parser<'_, '_> {
             "assert" | "test" => self.property(keyword == "assert", meta, &mut items.properties)?,
             _ => self.channel(keyword == "lossy", meta, &mut items.channels)?,
         }
+        if !matches!(keyword, "locations" | "places" | "messages" | "assert" | "test") {
+            items.caption.push(self.text_since(first));
+        }
         self.semicolon()
     }
 

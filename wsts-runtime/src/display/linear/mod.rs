@@ -1,16 +1,17 @@
 //! Configurations, steps and proofs of linear counter systems, in the user's names.
 
 mod formula;
+mod processes;
 mod proof;
 
-use std::fmt::Display;
-
 use wsts_checker::linear::{
-    Certificate, Config, Formula, Goal, Proof, Role, Step, System, Var, Watched,
+    Certificate, Claim, Config, Formula, Goal, Proof, Role, Step, System, Transition, Var,
+    Variable, Watched,
 };
 
 use self::formula::Printer;
-use super::{Show, all_explored, write_config};
+use super::config::config_text;
+use super::{Cell, Diagram, Duty, Passage, Show, State, Subject, Value, Wait, all_explored};
 use crate::ProofKind;
 
 /// A variable's name. That of a counter has the values of its processes' locals.
@@ -33,15 +34,16 @@ fn variable_name(system: &System, var: Var) -> String {
     }
 }
 
-/// The value of a variable that is no counter, unless it is a helper without a name.
-fn value_text(system: &System, var: Var, config: &Config) -> Option<String> {
-    let variable = &system.model().variables[var.index()];
-    let value = *config.get(var.index()).filter(|_| !variable.name.is_empty())?;
-    match &variable.role {
-        Role::Counter { .. } => None,
-        Role::Finite { values } => values.get(value as usize).cloned(),
-        Role::Nat | Role::Parameter => Some(value.to_string()),
-    }
+/// The cell of a variable that is no counter, unless it is a helper without a name.
+fn value_cell(variable: &Variable, value: u32) -> Option<Cell> {
+    let value = match &variable.role {
+        _ if variable.name.is_empty() => return None,
+        Role::Counter { .. } => return None,
+        Role::Finite { values } => Value::Shared(values.get(value as usize)?.clone()),
+        Role::Nat => Value::Shared(value.to_string()),
+        Role::Parameter => Value::Parameter(value),
+    };
+    Some(Cell { name: variable.name.clone(), value })
 }
 
 /// The counters that have a name and are occupied, with their counts.
@@ -103,23 +105,7 @@ pub fn show_formula(system: &System, formula: &Formula) -> String {
 
 impl Show for System {
     fn show_config(&self, config: &Config) -> String {
-        let counts: Vec<_> = occupied(self, config)
-            .into_iter()
-            .map(|(var, count)| (variable_name(self, var), count))
-            .collect();
-        let values: Vec<_> = self
-            .variables()
-            .filter_map(|(var, variable)| Some((&variable.name, value_text(self, var, config)?)))
-            .collect();
-        let values: Vec<(&str, &dyn Display)> =
-            values.iter().map(|(name, value)| (name.as_str(), value as &dyn Display)).collect();
-        let mut text = String::new();
-        let _ = write_config(
-            &mut text,
-            counts.iter().map(|(name, count)| (name.as_str(), *count)),
-            &values,
-        );
-        text
+        config_text(&self.cells(config), |_| true)
     }
 
     fn show_step(&self, _: &Config, step: &Step) -> String {
@@ -136,31 +122,63 @@ impl Show for System {
     fn rules(&self, before: &Config, step: &Step) -> Vec<u32> {
         let fired = self.transition(step.transition);
         let mut rules: Vec<u32> = [fired.rule].into_iter().chain(fired.partner_rule).collect();
-        let needs = &self.effect(step.transition).needs;
-        let mut choices = step.choices.iter();
-        for moved in fired.broadcast.iter().flat_map(|&at| &self.model().broadcasts[at as usize]) {
-            let taken =
-                needs.iter().find(|need| need.counter == moved.from).map_or(0, |need| need.count);
-            for route in &moved.routes {
-                let share = if moved.routes.len() > 1 {
-                    choices.next().copied()
-                } else {
-                    before[moved.from.index()].checked_sub(taken)
-                };
-                rules.extend(route.rule.filter(|rule| share > Some(0) && !rules.contains(rule)));
-            }
+        for rule in processes::passages(self, before, step).iter().filter_map(|each| each.rule) {
+            rules.extend((!rules.contains(&rule)).then_some(rule));
         }
         rules
     }
 
-    fn cells(&self, config: &Config) -> Vec<(String, String)> {
-        let counts = occupied(self, config)
-            .into_iter()
-            .map(|(var, count)| (variable_name(self, var), count.to_string()));
-        let values = self.variables().filter_map(|(var, variable)| {
-            Some((variable.name.clone(), value_text(self, var, config)?))
-        });
-        counts.chain(values).collect()
+    fn cells(&self, config: &Config) -> Vec<Cell> {
+        let count = |(var, count): (Var, u32)| Cell {
+            name: variable_name(self, var),
+            value: Value::Count { counter: var.0, count },
+        };
+        let values = self.model().variables.iter().zip(config);
+        let values = values.filter_map(|(variable, &value)| value_cell(variable, value));
+        occupied(self, config).into_iter().map(count).chain(values).collect()
+    }
+
+    fn subject(&self, _: &Diagram) -> Subject {
+        let model = self.model();
+        let has_hops = model.transitions.iter().any(|transition| !transition.hops.is_empty());
+        if has_hops && model.is_protocol() { Subject::Processes } else { Subject::Tokens }
+    }
+
+    fn passages(&self, _: &Diagram, before: &Config, step: &Step) -> Vec<Passage> {
+        processes::passages(self, before, step)
+    }
+
+    fn state(&self, counter: u32) -> State {
+        let Variable { name, role } = &self.model().variables[counter as usize];
+        let Role::Counter { location, locals } = role else { return State::default() };
+        State { location: name.clone(), node: *location, locals: locals.clone() }
+    }
+
+    fn label(&self, rule: u32) -> &str {
+        &self.model().rules[rule as usize]
+    }
+
+    fn duties(&self, config: &Config) -> Vec<Duty> {
+        let enabled = self.transitions().filter(|&at| self.effect(at).is_enabled(config));
+        let obliged = enabled.map(|at| self.transition(at)).filter(|transition| !transition.may);
+        let duty = |own: &Transition| Duty {
+            counter: own.hops.first().map(|hop| hop.from.0),
+            rule: own.rule,
+        };
+        obliged.map(duty).collect()
+    }
+
+    fn fair(claim: &Claim) -> Option<Claim> {
+        let is_progress = matches!(
+            claim.goal,
+            Goal::Terminates | Goal::Eventually(_) | Goal::LeadsTo { .. } | Goal::Each { .. }
+        );
+        (is_progress && !claim.is_fair).then(|| Claim { is_fair: true, ..claim.clone() })
+    }
+
+    fn wait(&self, start: &Formula, claim: &Claim, certificate: &Certificate) -> Option<Wait> {
+        let Certificate::Run(run) = certificate else { return None };
+        processes::wait(self, start, claim, run)
     }
 
     fn load(&self, config: &Config) -> Vec<(u32, u32)> {
@@ -174,20 +192,31 @@ impl Show for System {
         load.into_iter().collect()
     }
 
+    /// A location is measured at its first counter, over all values of the locals.
     fn gauges(&self) -> Vec<String> {
-        let name = |(var, variable): (Var, &wsts_checker::linear::Variable)| match variable.role {
-            Role::Counter { .. } | Role::Nat => variable_name(self, var),
-            Role::Parameter | Role::Finite { .. } => String::new(),
+        let mut seen = std::collections::BTreeSet::new();
+        let name = |variable: &Variable| match variable.role {
+            Role::Counter { location, .. } if seen.insert(location) => variable.name.clone(),
+            Role::Nat => variable.name.clone(),
+            _ => String::new(),
         };
-        self.variables().map(name).collect()
+        self.model().variables.iter().map(name).collect()
     }
 
     fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {
-        config
-            .iter()
-            .enumerate()
-            .filter(|&(_, &value)| value > 0)
-            .for_each(|(at, &value)| each(at, value));
+        let mut totals = std::collections::BTreeMap::<u32, (usize, u32)>::new();
+        for (at, (variable, &value)) in self.model().variables.iter().zip(config).enumerate() {
+            if let Role::Counter { location, .. } = variable.role {
+                let (_, total) = totals.entry(location).or_insert((at, 0));
+                *total = total.saturating_add(value);
+            } else if value > 0 {
+                each(at, value);
+            }
+        }
+        totals
+            .into_values()
+            .filter(|&(_, total)| total > 0)
+            .for_each(|(at, total)| each(at, total));
     }
 
     fn explain(&self, _: &Formula, certificate: &Certificate) -> Option<(ProofKind, Vec<String>)> {

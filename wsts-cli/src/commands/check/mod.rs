@@ -1,21 +1,25 @@
 //! `wsts check` decides every property in its files. One bad file does not stop the rest.
 
+mod job;
+
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::json;
-use wsts_runtime::internal::{Answer, AnyModel, Compiled, PRINTED_ROWS, Trace};
-use wsts_runtime::report::Report;
-use wsts_runtime::{Outcome, Reason, with_model};
+use wsts_compiler::Fairness;
+use wsts_runtime::internal::{AnyModel, Compiled};
+use wsts_runtime::report::{Finding, Report};
+use wsts_runtime::{Outcome, with_model};
 
-use super::{no_results, run_json};
+use self::job::{Done, Job, Style};
+use super::no_results;
 use crate::Status;
 use crate::arguments::Check;
-use crate::certificate::{self, Entry, Saved, SavedQuestion, digest};
+use crate::certificate::{self, Entry, Saved};
 use crate::input::{Input, Loaded, Request, Unsupported, files_named, files_read};
 use crate::limits::{Allowance, Supervisor};
-use crate::output::{Destination, Failure, indented, json_line, note, print, result_line, warn};
+use crate::output::{Destination, Failure, json_line, note, print, result_line, warn};
 use crate::signals::is_interrupted;
 
 pub fn run(arguments: &Check) -> Result<Status, Failure> {
@@ -42,6 +46,8 @@ struct Checker<'a> {
     has_read: bool,
     /// When the reading of a file began, until its first property has taken that time on.
     unpaid: Option<Instant>,
+    /// That of the file at hand.
+    fairness: Arc<Fairness>,
     certificate: Option<certificate::Writer>,
     page: Option<Destination>,
     report: Report,
@@ -63,15 +69,22 @@ impl<'a> Checker<'a> {
         };
         let question = request.question.saved(false);
         let certificate = certificate.map(|file| certificate::Writer::new(file, &question));
+        let style = Style {
+            is_json: arguments.json,
+            is_verbose: arguments.verbose,
+            wants_advice: !arguments.json || arguments.verbose || page.is_some(),
+            question,
+        };
         Ok(Self {
             arguments,
             request,
             certificate: certificate.transpose()?,
-            style: Style { is_json: arguments.json, is_verbose: arguments.verbose, question },
+            style,
             supervisor: Supervisor::new(&arguments.resources)?,
             status: Status::Success,
             has_read: false,
             unpaid: None,
+            fairness: Arc::default(),
             page,
             report: Report::new(),
         })
@@ -88,11 +101,12 @@ impl<'a> Checker<'a> {
         let read =
             input.and_then(|input| Ok((input.load(&self.request, &self.supervisor)?, input)));
         self.destinations().try_for_each(|output| output.spare(&files_read()[known..]))?;
-        let (Loaded { models, unread, unsupported }, input) = match read {
+        let (Loaded { models, unread, unsupported, fairness }, input) = match read {
             Ok(read) => read,
             Err(failure) => return self.no_results(path, failure),
         };
         self.has_read = true;
+        self.fairness = Arc::new(fairness);
         self.unpaid = Some(input.arrived);
         let is_bare = |model: &AnyModel| with_model!(model, model => model.properties.is_empty());
         if unread.is_empty() && unsupported.is_empty() && models.iter().all(is_bare) {
@@ -137,7 +151,7 @@ impl<'a> Checker<'a> {
         model: Arc<Compiled<K>>,
         unsupported: &mut &[Unsupported],
     ) -> Result<(), Failure> {
-        let mut answers = Vec::new();
+        let mut findings = Vec::new();
         for number in 0..model.properties.len() {
             while let [next, rest @ ..] = *unsupported
                 && next.position == number
@@ -148,17 +162,18 @@ impl<'a> Checker<'a> {
             let job = Arc::new(Job {
                 input: input.clone(),
                 model: model.clone(),
+                fairness: self.fairness.clone(),
                 number,
                 style: self.style.clone(),
                 wants_digest: self.certificate.is_some(),
             });
-            let answer = self.property(job)?;
+            let finding = self.property(job)?;
             if self.page.is_some() {
-                answers.push(answer);
+                findings.push(finding);
             }
         }
         if self.page.is_some() {
-            self.add_to_report(&model, answers);
+            self.add_to_report(&model, findings);
         }
         if self.arguments.files.len() == 1 {
             // The process ends soon, which frees a large net faster.
@@ -167,16 +182,17 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn property<K: Saved>(&mut self, job: Arc<Job<K>>) -> Result<Answer<K>, Failure> {
+    fn property<K: Saved>(&mut self, job: Arc<Job<K>>) -> Result<Finding<K>, Failure> {
         let started = Instant::now();
         let time = self.supervisor.time_left(self.unpaid.take().unwrap_or(started));
         let name = &job.model.properties[job.number].name;
         let subject = format!("{}::{name}", job.model.name);
         let shared = job.clone();
         let result = self.supervisor.run(&subject, time, move |allowance| shared.run(allowance));
-        let Done { answer, text, digest } =
+        let Done { finding, text, digest } =
             result.unwrap_or_else(|reason| job.stopped(reason, started.elapsed()));
         print(&text)?;
+        let answer = &finding.answer;
         self.status = self.status.max(status(&answer.outcome));
         if let (Some(certificate), Some(digest)) = (&mut self.certificate, digest) {
             certificate.add(&Entry {
@@ -188,13 +204,13 @@ impl<'a> Checker<'a> {
                 evidence: &answer.certificate,
             });
         }
-        Ok(answer)
+        Ok(finding)
     }
 
-    fn add_to_report<K: Saved>(&mut self, model: &Arc<Compiled<K>>, answers: Vec<Answer<K>>) {
-        let outcomes: Vec<_> = answers.iter().map(|answer| answer.outcome.clone()).collect();
+    fn add_to_report<K: Saved>(&mut self, model: &Arc<Compiled<K>>, findings: Vec<Finding<K>>) {
+        let outcomes: Vec<_> = findings.iter().map(|found| found.answer.outcome.clone()).collect();
         let shared = model.clone();
-        let job = move |_: &Allowance| Report::of_answers(&shared, &answers);
+        let job = move |_: &Allowance| Report::of_findings(&shared, &findings);
         let part = self.supervisor.present(&model.name, job).unwrap_or_else(|reason| {
             warn(&format!("the report has only the verdicts of `{}`: {reason}", model.name));
             Report::of_outcomes(model, &outcomes, &reason)
@@ -228,114 +244,5 @@ fn status(outcome: &Outcome) -> Status {
         Outcome::Holds => Status::Success,
         Outcome::Violated => Status::Violated,
         Outcome::Unknown(_) => Status::Unknown,
-    }
-}
-
-/// How answers are printed.
-#[derive(Clone)]
-struct Style {
-    is_json: bool,
-    is_verbose: bool,
-    question: SavedQuestion,
-}
-
-/// The work on one property: to decide it, and to put the answer into words.
-struct Job<K: Saved> {
-    input: Arc<Input>,
-    model: Arc<Compiled<K>>,
-    /// The property's number in the model.
-    number: usize,
-    style: Style,
-    wants_digest: bool,
-}
-
-struct Done<K: Saved> {
-    answer: Answer<K>,
-    text: String,
-    digest: Option<String>,
-}
-
-impl<K: Saved> Job<K> {
-    fn run(&self, allowance: &Allowance) -> Done<K> {
-        let started = Instant::now();
-        let property = &self.model.properties[self.number];
-        let mut answer = property.check(&*self.model.system, &allowance.limits);
-        if let Outcome::Unknown(reason) = &mut answer.outcome {
-            *reason = allowance.cause(reason);
-        }
-        let text = self.describe(&answer, started.elapsed());
-        let digest = self.wants_digest.then(|| digest(&*self.model.system, property));
-        Done { answer, text, digest }
-    }
-
-    /// What is said of a job that was left behind.
-    fn stopped(&self, reason: Reason, time: Duration) -> Done<K> {
-        let outcome = Outcome::Unknown(reason);
-        let answer = Answer { outcome, certificate: None, run: None, engine: "", work: 0 };
-        Done { text: self.describe(&answer, time), answer, digest: None }
-    }
-
-    fn describe(&self, answer: &Answer<K>, time: Duration) -> String {
-        if self.style.is_json { self.json(answer, time) } else { self.text(answer, time) }
-    }
-
-    fn trace(&self, answer: &Answer<K>) -> Option<Trace> {
-        let rows = if self.style.is_verbose { usize::MAX } else { PRINTED_ROWS };
-        answer.trace(&self.model.system, rows)
-    }
-
-    fn proof(&self, answer: &Answer<K>) -> Option<Vec<String>> {
-        let start = &self.model.properties[self.number].start;
-        answer.explain(&self.model.system, start).map(|(_, lines)| lines)
-    }
-
-    fn json(&self, answer: &Answer<K>, time: Duration) -> String {
-        let mut record = json!({
-            "file": self.input.name,
-            "model": self.model.name,
-            "property": self.model.properties[self.number].name,
-            "verdict": answer.outcome.as_str(),
-            "seconds": time.as_micros() as f64 / 1e6,
-            "work": answer.work,
-        });
-        for (flag, value) in self.style.question.flags() {
-            record[flag] = value.into();
-        }
-        match &answer.outcome {
-            Outcome::Unknown(reason) => record["reason"] = reason.to_string().into(),
-            _ => record["engine"] = answer.engine.into(),
-        }
-        if let Some(trace) = self.trace(answer) {
-            record["run"] = run_json(&trace);
-        } else if self.style.is_verbose
-            && let Some(proof) = self.proof(answer)
-        {
-            record["proof"] = proof.into();
-        }
-        json_line(&record)
-    }
-
-    fn text(&self, answer: &Answer<K>, time: Duration) -> String {
-        let mut title =
-            self.input.title(&self.model.name, &self.model.properties[self.number].name);
-        if let Outcome::Unknown(reason) = &answer.outcome {
-            title += &format!(" ({reason})");
-        }
-        let word = format!("{:8}", answer.outcome.as_str());
-        let mut text = result_line(status(&answer.outcome), &word, &title);
-        if self.style.is_verbose {
-            let engine = match answer.engine {
-                "" => "no engine".into(),
-                name => format!("the engine `{name}`"),
-            };
-            let cost = format!("{} units of work, {:.1} ms", answer.work, time.as_secs_f64() * 1e3);
-            text += &indented(&format!("{engine} answered: {cost}"));
-        }
-        if self.style.is_verbose || answer.outcome == Outcome::Violated {
-            let run = self.trace(answer).map(|trace| trace.to_string());
-            let evidence = run.or_else(|| self.proof(answer).map(|lines| lines.join("\n")));
-            text += &indented(&evidence.unwrap_or_default());
-        }
-        text
     }
 }

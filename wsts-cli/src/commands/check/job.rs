@@ -1,0 +1,159 @@
+//! The work on one property: to decide it, and to put the answer into words.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use wsts_compiler::Fairness;
+use wsts_runtime::internal::{Answer, Compiled, Narrator, PRINTED_ROWS, Property, Trace};
+use wsts_runtime::report::Finding;
+use wsts_runtime::{Outcome, Reason};
+
+use super::status;
+use crate::certificate::{Saved, SavedQuestion, digest};
+use crate::input::Input;
+use crate::limits::Allowance;
+use crate::output::{indented, json_line, result_line, run_json};
+
+/// How answers are printed.
+#[derive(Clone)]
+pub struct Style {
+    pub is_json: bool,
+    pub is_verbose: bool,
+    /// Whether a claim that a loop refutes is decided once more, `under fairness`.
+    pub wants_advice: bool,
+    pub question: SavedQuestion,
+}
+
+pub struct Job<K: Saved> {
+    pub input: Arc<Input>,
+    pub model: Arc<Compiled<K>>,
+    pub fairness: Arc<Fairness>,
+    /// The property's number in the model.
+    pub number: usize,
+    pub style: Style,
+    pub wants_digest: bool,
+}
+
+pub struct Done<K: Saved> {
+    pub finding: Finding<K>,
+    pub text: String,
+    pub digest: Option<String>,
+}
+
+impl<K: Saved> Job<K> {
+    fn property(&self) -> &Property<K> {
+        &self.model.properties[self.number]
+    }
+
+    pub fn run(&self, allowance: &Allowance) -> Done<K> {
+        let started = Instant::now();
+        let mut answer = self.property().check(&*self.model.system, &allowance.limits);
+        if let Outcome::Unknown(reason) = &mut answer.outcome {
+            *reason = allowance.cause(reason);
+        }
+        let time = started.elapsed();
+        let under_fairness = self.under_fairness(&answer, allowance, time);
+        let finding = Finding { answer, under_fairness };
+        let digest = self.wants_digest.then(|| digest(&*self.model.system, self.property()));
+        Done { text: self.describe(&finding, time), finding, digest }
+    }
+
+    /// The outcome `under fairness`, where that is worth telling. The verdict took the time `spent`.
+    fn under_fairness(
+        &self,
+        answer: &Answer<K>,
+        allowance: &Allowance,
+        spent: Duration,
+    ) -> Option<Outcome> {
+        if !self.style.wants_advice || !answer.is_refuted_by_loop() {
+            return None;
+        }
+        // Advice must end long before the job is cut off, which would lose the verdict.
+        let limits = allowance.limits.clone().time(allowance.time.saturating_sub(spent) / 4);
+        let property = self.property();
+        let own = property.under_fairness(&self.model.system, answer, &limits);
+        own.or_else(|| self.fairness.outcome(&self.model.name, &property.name, &limits))
+    }
+
+    /// What is said of a job that was left behind.
+    pub fn stopped(&self, reason: Reason, time: Duration) -> Done<K> {
+        let outcome = Outcome::Unknown(reason);
+        let answer = Answer { outcome, certificate: None, run: None, engine: "", work: 0 };
+        let finding = Finding { answer, under_fairness: None };
+        Done { text: self.describe(&finding, time), finding, digest: None }
+    }
+
+    fn describe(&self, finding: &Finding<K>, time: Duration) -> String {
+        if self.style.is_json { self.json(finding, time) } else { self.text(finding, time) }
+    }
+
+    fn trace(&self, finding: &Finding<K>) -> Option<Trace> {
+        let narrator = match Narrator::whole(&self.model) {
+            whole if self.style.is_verbose => whole,
+            whole if self.style.is_json => whole.at_most(PRINTED_ROWS),
+            whole => whole.at_most(PRINTED_ROWS).folding(),
+        };
+        let mut trace = narrator.answer(self.property(), &finding.answer)?;
+        trace.under_fairness.clone_from(&finding.under_fairness);
+        Some(trace)
+    }
+
+    fn proof(&self, answer: &Answer<K>) -> Option<Vec<String>> {
+        answer.explain(&self.model.system, &self.property().start).map(|(_, lines)| lines)
+    }
+
+    fn json(&self, finding: &Finding<K>, time: Duration) -> String {
+        let answer = &finding.answer;
+        let mut record = json!({
+            "file": self.input.name,
+            "model": self.model.name,
+            "property": self.property().name,
+            "verdict": answer.outcome.as_str(),
+            "seconds": time.as_micros() as f64 / 1e6,
+            "work": answer.work,
+        });
+        for (flag, value) in self.style.question.flags() {
+            record[flag] = value.into();
+        }
+        match &answer.outcome {
+            Outcome::Unknown(reason) => record["reason"] = reason.to_string().into(),
+            _ => record["engine"] = answer.engine.into(),
+        }
+        if let Some(outcome) = &finding.under_fairness {
+            record["under_fairness"] = outcome.as_str().into();
+        }
+        if let Some(trace) = self.trace(finding) {
+            record["run"] = run_json(&trace);
+        } else if self.style.is_verbose
+            && let Some(proof) = self.proof(answer)
+        {
+            record["proof"] = proof.into();
+        }
+        json_line(&record)
+    }
+
+    fn text(&self, finding: &Finding<K>, time: Duration) -> String {
+        let answer = &finding.answer;
+        let mut title = self.input.title(&self.model.name, &self.property().name);
+        if let Outcome::Unknown(reason) = &answer.outcome {
+            title += &format!(" ({reason})");
+        }
+        let word = format!("{:8}", answer.outcome.as_str());
+        let mut text = result_line(status(&answer.outcome), &word, &title);
+        if self.style.is_verbose {
+            let engine = match answer.engine {
+                "" => "no engine".into(),
+                name => format!("the engine `{name}`"),
+            };
+            let cost = format!("{} units of work, {:.1} ms", answer.work, time.as_secs_f64() * 1e3);
+            text += &indented(&format!("{engine} answered: {cost}"));
+        }
+        if self.style.is_verbose || answer.outcome == Outcome::Violated {
+            let run = self.trace(finding).map(|trace| trace.to_string());
+            let evidence = run.or_else(|| self.proof(answer).map(|lines| lines.join("\n")));
+            text += &indented(&evidence.unwrap_or_default());
+        }
+        text
+    }
+}

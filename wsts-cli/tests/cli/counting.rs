@@ -1,0 +1,116 @@
+//! Each command on a model with parameters, counters and locals.
+
+use serde_json::json;
+
+use crate::Folder;
+
+/// `few` is false from three permits on.
+const SEMAPHORE: &str = "protocol Semaphore {
+    param permits where permits >= 1;
+    locations Idle, Holding;
+    local again: bool = false;
+    shared free: nat = permits;
+    acquire: Idle -> Holding if free > 0 set free -= 1;
+    release: Holding -> Idle set free += 1, again = true;
+    init { Idle: 1.. };
+    test at_most: always count(Holding) <= permits;
+    test few: never { Holding: 3 };
+}";
+
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder.write("s.wsts", SEMAPHORE);
+    folder
+}
+
+#[test]
+fn check_takes_parameters_a_start_and_a_claim() {
+    let folder = folder();
+    let check = |flags: &[&str]| folder.run(&[&["check", "s.wsts"], flags].concat());
+    check(&[]).is(1, &["with permits = 3"]);
+    check(&["--param", "permits=2"]).is(0, &["Semaphore::few"]);
+    check(&["--param", "permits = 7"]).is(1, &["with permits = 7"]);
+    check(&["--from", "{ Idle: 2 }"]).is(0, &["Semaphore::no_underflow"]);
+    check(&["--from", "{ Idle: permits } if permits > 4"]).is(1, &["with permits = 5"]);
+    let claim = ["--claim", "never { Holding(again): 2 }"];
+    check(&claim).is(1, &["Semaphore::claim"]);
+    check(&[&claim[..], &["--from", "{ Idle }"]].concat()).is(0, &[]);
+    check(&[&claim[..], &["--param", "permits=1"]].concat()).is(0, &[]);
+    check(&["--from", "{ Idle }", "--claim", "never { Held }"]).is(2, &["--claim:1:9"]);
+    check(&["--from", "{ Idel }", "--claim", "bounded"]).is(2, &["--from:1:3"]);
+    check(&["--verbose", "--property", "at_most"]).is(0, &["count(Holding)", "permits"]);
+}
+
+#[test]
+fn a_bad_parameter_is_refused() {
+    let folder = folder();
+    for (flag, cause) in [
+        ("permit=2", "there is no parameter `permit`; did you mean `permits`?"),
+        ("free=2", "there is no parameter `free`"),
+        ("permits", "expected `NAME=NUMBER`"),
+        ("permits=-1", "a number from 0"),
+        ("permits=99999999999", "a number from 0"),
+        ("permits=1,permits=2", "given twice"),
+        ("permits=0", "no start of `Semaphore` is found"),
+    ] {
+        folder.run(&["check", "s.wsts", "--param", flag]).is(2, &[cause]);
+    }
+    let claim = "never { Holding } from { Idle } if permits == 1";
+    folder
+        .run(&["check", "s.wsts", "--param", "permits=2", "--claim", claim])
+        .is(0, &["says nothing"]);
+}
+
+#[test]
+fn a_certificate_keeps_its_parameters_and_its_start() {
+    let folder = folder();
+    folder.run(&["check", "s.wsts", "--certificate", "all.json"]).is(1, &[]);
+    folder.run(&["verify", "s.wsts", "all.json"]).is(0, &["few: violated"]);
+    for (flag, value, other) in
+        [("--param", "permits=2", "permits=3"), ("--from", "{ Idle: 2 }", "{ Idle: 3 }")]
+    {
+        folder.run(&["check", "s.wsts", flag, value, "--certificate", "c.json"]).is(0, &[]);
+        let told = format!("few: holds, as asked by {flag} '{value}'");
+        folder.run(&["verify", "s.wsts", "c.json"]).is(0, &[&told]);
+        folder.run(&["verify", "s.wsts", "c.json", flag, other]).is(1, &["refused"]);
+    }
+}
+
+#[test]
+fn explore_and_simulate_look_at_one_instance() {
+    let folder = folder();
+    folder.run(&["explore", "s.wsts"]).is(0, &["permits = 1", "`--param` or `--from`"]);
+    let instance = ["s.wsts", "--param", "permits=2", "--from", "{ Idle: 3 }", "--json"];
+    let found = &folder.run(&[&["explore"], &instance[..]].concat()).records()[0];
+    // Of the 20 ways to spread three processes over four states, 4 have three that hold.
+    assert_eq!(found["configurations"], 16);
+    assert_eq!(found["bounds"], json!({ "Idle": 3, "Holding": 2, "free": 2 }));
+    let run = &folder.run(&[&["simulate"], &instance[..]].concat()).records()[0]["run"];
+    assert_eq!(run["parameters"], json!({ "permits": 2 }));
+    assert_eq!(run["steps"][1]["state"]["shared"], json!({ "free": 1 }));
+}
+
+#[test]
+fn explore_ends_on_a_timed_loop() {
+    let net = "timed net T { places A, B; { A(_ >= 1) } -> { B }; { B(_ < 2) } -> { A }; init { A: 2 }; }";
+    let folder = Folder::new();
+    folder
+        .write("t.wsts", net)
+        .run(&["explore", "t.wsts"])
+        .is(0, &["zones: ", "A ≤ 2", "infinite"]);
+}
+
+#[test]
+fn an_unknown_says_how_far_the_claim_is_true() {
+    // `y` runs through the squares, and no square is twice another but 0.
+    let model = "protocol P { param n; locations Squaring, Doubling, Done;
+        shared x: nat = 0; shared y: nat = 0; shared z: nat = 0;
+        Squaring -> Squaring if x < n set x += 1, y += 2 * x + 1;
+        Squaring -> Doubling if x == n set x = 0;
+        Doubling -> Doubling if z < y set x += 1, z += 4 * x + 2;
+        Doubling -> Done if z == y && y > 0;
+        init { Squaring }; test never { Done }; }";
+    let folder = Folder::new();
+    let output = folder.write("f.wsts", model).run(&["check", "f.wsts", "--timeout", "1"]);
+    output.is(3, &["it is true from every start", "add up to at most"]);
+}
