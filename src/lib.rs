@@ -27,6 +27,7 @@
 //! |---|---|
 //! | Write a model | [`broadcast_protocol!`], [`petri_net!`], [`channel_system!`], [`timed_net!`], [`include_model!`] |
 //! | Look at an answer | [`Verdict`], [`Run`], [`Proof`], [`Model`], [`Limits`] |
+//! | Hold real code to a model | [`conformance`] |
 //! | Look at one instance | [`explore`], [`simulate`] |
 //! | Compare with a specification | [`is_simulated_by`], [`simulates`] |
 //! | Build a model at run time | [`counter`] |
@@ -49,8 +50,8 @@ pub use wsts_runtime::{
     Age, Automaton, Claim, Ending, Exploration, Labelled, LabelledPseudopredecessors, Limits,
     Model, Outcome, Overflow, Progress, Proof, ProofKind, Pseudopredecessors, Reason, Repeat, Run,
     Simulation, StepError, StrictlyMonotone, System, Verdict, WellStructured, Wqo, boundedness,
-    counter, coverability, explore, inevitability, is_simulated_by, order, simulate, simulates,
-    termination,
+    conformance, counter, coverability, explore, inevitability, is_simulated_by, order, simulate,
+    simulates, termination,
 };
 
 /// The pages of the manual that are about Rust.

@@ -8,6 +8,7 @@ mod certificates;
 mod channels;
 #[cfg(feature = "complexity")]
 mod complexity;
+mod conformance;
 mod engines;
 mod generated;
 mod generic;

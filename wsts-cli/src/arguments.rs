@@ -42,6 +42,11 @@ pub enum Command {
     Explore(Explore),
     /// Print a random run
     Simulate(Simulate),
+    /// Check that a program's log is a run of its model
+    #[command(
+        after_help = "Exit status: 0 the log conforms, 1 it does not, 2 bad input or usage, 3 a limit was reached."
+    )]
+    Replay(Replay),
     /// Print the complexity of coverability for each model
     Bound(One),
     /// Draw a model as SVG, DOT or Mermaid
@@ -184,6 +189,20 @@ pub struct Simulate {
     /// The same seed gives the same run
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
+    /// Write the run as JSON Lines, for `wsts replay`
+    #[arg(long, conflicts_with = "json")]
+    pub log: bool,
+}
+
+#[derive(Args)]
+pub struct Replay {
+    #[command(flatten)]
+    pub instance: Instance,
+    /// JSON Lines, as `{"rule": "acquire", "process": 1}`, or - for standard input
+    pub log: PathBuf,
+    /// Rules that the program does not log, and that may fire between its events
+    #[arg(long, value_name = "RULES", value_delimiter = ',')]
+    pub hidden: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

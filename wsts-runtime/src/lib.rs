@@ -5,6 +5,7 @@ mod algorithms;
 mod canonical;
 #[cfg(feature = "complexity")]
 pub mod complexity;
+pub mod conformance;
 pub mod counter;
 mod decide;
 mod display;
@@ -69,4 +70,15 @@ pub mod internal {
     pub use crate::search::{Search, Survey};
     pub use crate::template::{self, Template};
     pub use crate::wire::Wire;
+
+    /// What the compiler writes down for conformance, and what `wsts replay` is built from.
+    pub mod conformance {
+        pub use crate::algorithms::draw_step;
+        pub use crate::conformance::crowd::{Crowd, Event, Member, Taken};
+        pub use crate::conformance::kinds::{Conforming, is_after_drops};
+        pub use crate::conformance::rulebook::{Case, Entry, LinearForm, Part, Rulebook};
+        pub use crate::conformance::stepper::{Stepper, alternatives};
+        pub use crate::conformance::world::World;
+        pub use crate::search::{Aged, Zones};
+    }
 }

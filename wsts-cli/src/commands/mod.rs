@@ -6,6 +6,7 @@ pub mod convert;
 pub mod draw;
 pub mod expand;
 pub mod explore;
+pub mod replay;
 pub mod verify;
 
 use std::path::{Path, PathBuf};

@@ -81,6 +81,9 @@ impl Input {
         loaded.unread.extend(self.unread(&source, request.model.as_deref()));
         let included = source.includes().into_iter().rev().map(|include| self.include(&include));
         let included = included.filter_map(Result::transpose).collect();
+        if request.wants_rulebooks {
+            loaded.rulebooks.extend(source.rulebooks(request.model.as_deref(), &allowance.limits));
+        }
         loaded.models.extend(source.into_models_with(&mut loaded.fairness));
         included
     }

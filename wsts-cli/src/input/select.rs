@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use wsts_compiler::{Fairness, nearest};
 use wsts_runtime::internal::AnyModel;
+use wsts_runtime::internal::conformance::Rulebook;
 use wsts_runtime::with_model;
 
 use super::{Input, Question, Unsupported};
@@ -23,6 +24,8 @@ pub struct Request {
     pub needs_target: bool,
     /// Whether to search for what is suspicious in a model of the language.
     pub wants_warnings: bool,
+    /// Whether to list the rules of each model of the language, as a replay needs them.
+    pub wants_rulebooks: bool,
     /// Whether to read as release 0.1 did, whose certificates are bound to that reading: every line
     /// of a target's file is an alternative, and a name keeps its line breaks.
     pub is_as_released: bool,
@@ -50,6 +53,8 @@ pub struct Loaded {
     pub unsupported: Vec<Unsupported>,
     /// What it takes to ask the nets among the models about fairness.
     pub fairness: Fairness,
+    /// Empty unless they were asked for.
+    pub rulebooks: Vec<Rulebook>,
 }
 
 impl Loaded {
@@ -93,7 +98,7 @@ impl Input {
         if request.question.initial.is_some() && self.format != Format::Tts {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
-        let Loaded { mut models, unread, mut unsupported, fairness } =
+        let Loaded { mut models, unread, mut unsupported, fairness, rulebooks } =
             match &request.question.properties {
                 _ if self.format == Format::Ta => self.automaton(request)?,
                 _ if !self.is_native() => self.import(request)?,
@@ -126,7 +131,7 @@ impl Input {
         if let Some(text) = &request.question.param {
             self.fix_parameters(&mut models, text)?;
         }
-        Ok(Loaded { models, unread, unsupported, fairness })
+        Ok(Loaded { models, unread, unsupported, fairness, rulebooks })
     }
 
     fn require(&self, what: &str, wanted: &str, known: Vec<&str>) -> Result<(), Failure> {

@@ -46,9 +46,14 @@ impl Failure {
 
     /// An error about the content of a file, that has no better place than its start.
     pub fn at_start(path: &Path, cause: impl Display) -> Self {
+        Self::at_line(path, 1, 1, cause)
+    }
+
+    /// An error in a file whose text is not at hand to be drawn.
+    pub fn at_line(path: &Path, line: usize, column: usize, cause: impl Display) -> Self {
         let source = path.display().to_string();
-        let failure = Self::new(format!("{source}:1: {cause}"));
-        let place = Some(Place { source, line: 1, column: 1 });
+        let failure = Self::new(format!("{source}:{line}: {cause}"));
+        let place = Some(Place { source, line, column });
         Self { message: cause.to_string(), place, ..failure }
     }
 

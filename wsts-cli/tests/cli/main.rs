@@ -12,6 +12,7 @@ mod limits;
 mod manual;
 mod outputs;
 mod pictures;
+mod replay;
 mod runs;
 mod rust;
 

@@ -7,6 +7,7 @@
 mod any;
 mod channel;
 mod config;
+mod conformance;
 mod expression;
 mod form;
 mod locals;
@@ -84,6 +85,7 @@ pub(crate) fn model(
     let second_form = lowered.and_then(|lowered| form::second_form(names, lowered));
     let config = config::items(names, *kind, &parts.config, second_form);
     let steps = step::items(names, &parts.steps);
+    let conformance = conformance::items(names, lowered, &parts.steps);
     let tests = tests(names);
     quote! {
         #own_docs
@@ -130,6 +132,7 @@ pub(crate) fn model(
             #config
             #helpers
             #steps
+            #conformance
             #tests
         }
     }

@@ -39,7 +39,7 @@ fn shared(variable: &checked::Variable) -> linear::Variable {
     }
 }
 
-fn slot(model: &Model, variable: &checked::Variable) -> Slot {
+pub(super) fn slot(model: &Model, variable: &checked::Variable) -> Slot {
     let ty = &variable.ty;
     match variable.holder {
         Holder::Shared if matches!(ty, Type::Pointer) => Slot::Pointer,

@@ -13,6 +13,7 @@ mod formula;
 mod labels;
 pub(crate) mod linear;
 mod net;
+mod rulebook;
 mod slots;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ pub(crate) use channel::pattern as channel_pattern;
 pub(crate) use condition::Conditions;
 pub(crate) use formula::Formulas;
 pub(crate) use linear::is_unsatisfiable;
+pub(crate) use rulebook::rulebook;
 use wsts_runtime::counter::BuildError;
 use wsts_runtime::internal::linear::System;
 use wsts_runtime::internal::template::{Listeners, Process, Template, Unfolded};

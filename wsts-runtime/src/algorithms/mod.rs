@@ -13,5 +13,5 @@ pub use backward::coverability;
 pub use explore::{Exploration, explore};
 pub use forward::{boundedness, inevitability, termination};
 pub use regular::{Simulation, is_simulated_by, simulates};
-pub use simulate::simulate;
 pub(crate) use simulate::{Drawn, simulate_with};
+pub use simulate::{draw_step, simulate};

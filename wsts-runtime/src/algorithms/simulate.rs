@@ -59,6 +59,23 @@ pub(crate) fn simulate_with<S: System>(
     Ok(ended(system, run))
 }
 
+/// The next step that [`simulate`](crate::model::simulate) would draw, for a run too long to keep.
+///
+/// # Errors
+/// At a limit.
+pub fn draw_step<K: crate::model::Kind>(
+    model: &K,
+    config: &K::Config,
+    random: &mut Random,
+    meter: &mut Meter,
+) -> Result<Option<Successor<K>>, Stop> {
+    match model.draw_among_many(config, &mut |bound| random.below(bound)) {
+        Some(successor) => meter.spend(64).map(|()| Some(successor)),
+        None if model.is_known_to_be_stuck(config) => Ok(None),
+        None => draw_from_all(model, config, random, meter),
+    }
+}
+
 /// Reservoir sampling: the `n`th successor takes the place of the one drawn so far, once in `n` times.
 fn draw_from_all<S: System>(
     system: &S,

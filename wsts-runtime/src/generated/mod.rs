@@ -25,6 +25,8 @@ pub use tokens::{Tokens, successors as timed_successors};
 pub use verdict::{check, check_all};
 
 use crate::StepError;
+pub use crate::conformance::driven::{Driven, LazyRulebook, Pick, parse_step};
+pub use crate::conformance::{ParseStepError, Place};
 use crate::display::Show;
 pub use crate::model::Compiled;
 use crate::model::Kind;
@@ -57,7 +59,7 @@ pub mod prelude {
 }
 
 /// A system that a macro generated, with its properties.
-pub trait Model: System<Config: Typed<Step = Self::Step>> {
+pub trait Model: System<Config: Driven<Step = Self::Step>> {
     /// The name of the model.
     const NAME: &'static str;
     /// The names of its properties, in order.

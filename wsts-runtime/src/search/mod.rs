@@ -18,7 +18,7 @@ use wsts_checker::classic::{Certificate, Classic};
 use wsts_checker::replay::Replayable;
 
 use self::explicit::{Explorable, Walked};
-pub use self::timed::Survey;
+pub use self::timed::{Aged, Survey, Zones};
 use crate::Reason;
 use crate::limits::{Meter, Stop};
 use crate::run::RunOf;

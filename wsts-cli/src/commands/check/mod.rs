@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
         let read =
             input.and_then(|input| Ok((input.load(&self.request, &self.supervisor)?, input)));
         self.destinations().try_for_each(|output| output.spare(&files_read()[known..]))?;
-        let (Loaded { models, unread, unsupported, fairness }, input) = match read {
+        let (Loaded { models, unread, unsupported, fairness, .. }, input) = match read {
             Ok(read) => read,
             Err(failure) => return self.no_results(path, failure),
         };

@@ -7,13 +7,14 @@ use std::ops::Range;
 
 pub use question::{Part, Replacement, TargetPattern, parse_claim, parse_target};
 use wsts_runtime::internal::AnyModel;
+use wsts_runtime::internal::conformance::Rulebook;
 use wsts_runtime::{Limits, Reason};
 
 use super::fairness::Fairness;
 use super::{Unit, compile};
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, Reported, Span};
 use crate::lint;
-use crate::lower::Lowered;
+use crate::lower::{Lowered, rulebook};
 use crate::syntax::cfg::Configuration;
 use crate::syntax::lex::lex;
 use crate::syntax::parse::Parser;
@@ -214,6 +215,14 @@ impl Source {
             is_expanded: unread.is_expanded,
         };
         self.calls.unread.iter().map(placed).collect()
+    }
+
+    /// What conformance needs of the models that have no error, or of those with the `wanted` name.
+    #[must_use]
+    pub fn rulebooks(&self, wanted: Option<&str>, limits: &Limits) -> Vec<Rulebook> {
+        let is_wanted = |unit: &&Unit| wanted.is_none_or(|name| name == unit.model.name());
+        let book = |unit: &Unit| Some(rulebook(&unit.model, unit.lowered.as_ref()?, limits));
+        self.units.iter().filter(is_wanted).filter_map(book).collect()
     }
 
     /// The models that have no error. One whose properties go to different kinds of engines is

@@ -145,10 +145,15 @@ impl<'a> Forward<'a> {
         Ok(None)
     }
 
-    fn begin(&mut self, start: Config, meter: &mut Meter) -> Result<Option<Explored>, Stop> {
+    /// All that waiting makes of `start`, whose tokens are fresh.
+    pub fn first_zone(&self, start: &Config, meter: &mut Meter) -> Result<Zone, Stop> {
         let tokens = start.tokens.iter().map(|&(place, _)| Clocked { place, clock: 1 }).collect();
         let fresh = Zone { free: start.values.clone(), tokens, bounds: Bounds::zero(2) };
-        let (zone, _) = self.settle(&mut Draft::new(&fresh), meter)?;
+        self.settle(&mut Draft::new(&fresh), meter).map(|(zone, _)| zone)
+    }
+
+    fn begin(&mut self, start: Config, meter: &mut Meter) -> Result<Option<Explored>, Stop> {
+        let zone = self.first_zone(&start, meter)?;
         meter.hold(self.timed.heap_size(&start))?;
         Ok(self.visit(zone, Parent::Start(start), meter)?.map(Explored::Run))
     }
@@ -174,16 +179,25 @@ impl<'a> Forward<'a> {
     }
 
     fn successors(&self, node: u32, meter: &mut Meter) -> Result<Vec<(Zone, Link<'a>)>, Stop> {
-        let net = &self.timed.net;
-        let zone = &self.zones[node];
-        let mut found = Vec::new();
-        let (enabled, tried) = net.enabled(self.counts(node));
+        let (enabled, tried) = self.timed.net.enabled(self.counts(node));
         meter.spend(8 + tried)?;
+        self.fire(&self.zones[node], self.counts(node), enabled, meter)
+    }
+
+    /// The zones that the `enabled` transitions lead to from `zone`, which has these `counts`.
+    pub fn fire(
+        &self,
+        zone: &Zone,
+        counts: &net::Config,
+        enabled: Vec<u32>,
+        meter: &mut Meter,
+    ) -> Result<Vec<(Zone, Link<'a>)>, Stop> {
+        let net = &self.timed.net;
+        let mut found = Vec::new();
         for transition in enabled {
             let action = Action::Fire(transition);
             let (inputs, outputs) = action.arcs(self.timed);
-            let after =
-                net.apply(self.counts(node), &net::Step { transition, routes: Vec::new() })?;
+            let after = net.apply(counts, &net::Step { transition, routes: Vec::new() })?;
             for mut draft in Draft::removals(zone, inputs, outputs, Direction::Forward, meter)? {
                 draft.free =
                     draft.free.filter(|it| net.owner(it).is_none()).join(&net.valuation(&after));

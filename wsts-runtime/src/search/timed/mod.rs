@@ -7,6 +7,7 @@ mod backward;
 mod bounds;
 mod ceilings;
 mod draw;
+mod follow;
 mod forward;
 mod inclusion;
 mod loops;
@@ -21,6 +22,7 @@ use wsts_checker::timed::{Config, Pattern, Step, Timed, TimedProof};
 use wsts_checker::{Checkable, Claim, Goal};
 
 use self::backward::Backward;
+pub use self::follow::{Aged, Zones};
 use self::forward::{Explored, Forward};
 pub use self::survey::Survey;
 use super::explicit::{Explorable, Successor};
