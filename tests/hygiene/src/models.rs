@@ -71,7 +71,12 @@ super::verifier::broadcast_protocol! {
         locations Process;
         shared process: { Process } = any;
         shared r#in: bool = false;
-        from: Process -> Process set r#in = any;
+        shared one: 0..1 = 0;
+        shared k: 0..4 = any;
+        from: Process -> Process set r#in = any, one = any;
+        // Clippy would fault these conditions in a user's own code.
+        Process -> Process if k < 1 || k == 1;
+        Process -> Process if k < 1 && k > 2 else Process;
         init { Process };
         assert never stuck;
     }

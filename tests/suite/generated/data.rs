@@ -214,3 +214,25 @@ fn steps_are_those_of_the_lowered_model() {
     agrees::<Choices>();
     agrees::<Relay>();
 }
+
+#[test]
+fn a_verdict_stands_where_its_run_has_too_many_different_processes() {
+    wsts::broadcast_protocol! {
+        protocol Tickets {
+            locations New, Served;
+            local ticket: 0..=130 = 0;
+            shared next: 0..=130 = 0;
+
+            draw: New -> Served if next < 130 set ticket = next, next += 1;
+
+            init { New: 130 };
+            assert all_served: sometimes none(New);
+        }
+    }
+    let verdict = Tickets::all_served();
+    assert!(verdict.holds() && verdict.run().is_none());
+
+    let start = tickets::Config::new([(tickets::Location::New, 130)]);
+    let explored = wsts::explore(&Tickets, &start, &crate::limits());
+    assert_eq!((explored.count(), explored.stopped()), (128, Some(&wsts::Reason::Overflow)));
+}

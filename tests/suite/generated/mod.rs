@@ -3,3 +3,4 @@
 mod agreement;
 mod counting;
 mod data;
+mod seeded;

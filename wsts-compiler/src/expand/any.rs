@@ -76,9 +76,12 @@ impl Names<'_> {
     pub fn nth_value(&self, open: &[Open], at: usize) -> TokenStream {
         let Open { variable, is_optional, .. } = open[at];
         let stride = number(self.ways(&open[..at]));
-        let options = number(self.options(open[at]));
+        let options = self.options(open[at]);
         let low = integer(self.model.variables[variable].ty.low());
-        let position = quote!((nth / #stride % #options));
+        let position = match number(options) {
+            _ if options == 1 => quote!(0),
+            options => quote!((nth / #stride % #options)),
+        };
         if is_optional {
             let value = self.value(variable, &quote!(position as i64 + #low));
             quote!(#position.checked_sub(1).map(|position| #value))

@@ -12,7 +12,8 @@ use wsts_runtime::internal::linear::LARGEST_VALUE;
 use super::any;
 use super::names::Names;
 use crate::checked::{
-    Assignment, Effect, Expr, Group, Holder, Node, Operator, Relation, Rule, Sort, Term, Type,
+    Assignment, Effect, Expr, Group, Holder, Member, Node, Operator, Relation, Rule, Sort, Term,
+    Type,
 };
 
 pub(super) fn integer(value: i64) -> TokenStream {
@@ -30,6 +31,24 @@ fn symbol(relation: Relation) -> TokenStream {
         Relation::Greater => quote!(>),
         Relation::AtLeast => quote!(>=),
     }
+}
+
+/// Whether both are comparisons, of one variable or of counts.
+fn read_the_same(first: &Expr, second: &Expr) -> bool {
+    fn comparison(expr: &Expr) -> Option<&Expr> {
+        match &expr.node {
+            Node::All(parts) | Node::Any(parts) if parts.len() == 1 => comparison(&parts[0]),
+            Node::Compare(..) | Node::Variable(_) => Some(expr),
+            _ => None,
+        }
+    }
+    let Some((first, second)) = comparison(first).zip(comparison(second)) else { return false };
+    let is_same = |one: &Expr, other: &Expr| match (&one.node, &other.node) {
+        (Node::Variable(one), Node::Variable(other)) => one == other,
+        (Node::Count(_), Node::Count(_)) => true,
+        _ => false,
+    };
+    first.find(&|one| second.find(&|other| is_same(one, other)).is_some()).is_some()
 }
 
 impl Names<'_> {
@@ -100,35 +119,42 @@ impl Names<'_> {
         }
     }
 
-    /// Whether `process` is at one of these locations.
-    pub fn is_among(&self, process: &TokenStream, among: &[usize]) -> TokenStream {
-        if among.is_empty() || among.len() == self.locations.len() {
-            return (!among.is_empty()).to_token_stream();
-        }
+    /// Whether `process` is at one of the locations `among`, and `condition` is true.
+    pub fn is_member(
+        &self,
+        process: &TokenStream,
+        among: &[usize],
+        condition: &Expr,
+    ) -> TokenStream {
         let location = &self.location_field;
-        let among = among.iter().map(|&at| &self.locations[at]);
-        quote!((#(#process.#location == #among)||*))
+        let paths = among.iter().map(|&at| &self.locations[at]);
+        let is_there = quote!([#(#paths),*].contains(&#process.#location));
+        let is_anywhere = among.len() == self.locations.len();
+        let test = self.condition(condition);
+        match (is_anywhere, condition.is_absent()) {
+            (true, _) => test,
+            (false, true) => is_there,
+            (false, false) => quote!(#is_there && #test),
+        }
     }
 
     /// How many of the other processes are in `group`, as an `i128`.
     fn count(&self, group: &Group) -> TokenStream {
         if self.has_locals {
-            let members = group.members.iter().map(|member| {
-                let is_there = self.is_among(&quote!(seen), &member.among);
-                let condition = self.condition(&member.condition);
-                if member.condition.is_absent() {
-                    is_there
-                } else {
-                    quote!(#is_there && #condition)
-                }
-            });
-            return quote!(old.__counts.count(me, |seen| false #(|| #members)*));
+            let is_seen =
+                |member: &Member| self.is_member(&quote!(seen), &member.among, &member.condition);
+            let members: Vec<_> = group.members.iter().map(is_seen).collect();
+            let test = match &members[..] {
+                [only] => only.clone(),
+                _ => quote!(false #(|| { #members })*),
+            };
+            return quote!(old.__counts.count(me, |seen| #test));
         }
         let each = group.locations().into_iter().map(|at| {
             let location = &self.locations[at];
             let members = group.members.iter().filter(|member| member.among.contains(&at));
-            let conditions = members.map(|member| self.condition(&member.condition));
-            quote!(if #(#conditions)||* { new.__counts[#location] as i128 } else { 0 })
+            let condition = self.either(members.map(|member| &member.condition));
+            quote!(if #condition { new.__counts[#location] as i128 } else { 0 })
         });
         quote!((0i128 #(+ #each)*))
     }
@@ -181,16 +207,15 @@ impl Names<'_> {
 
     /// As a `bool`.
     pub fn condition(&self, condition: &Expr) -> TokenStream {
-        let each =
-            |parts: &[Expr]| parts.iter().map(|part| self.condition(part)).collect::<Vec<_>>();
         match &condition.node {
             Node::All(parts) if parts.is_empty() => quote!(true),
+            Node::Any(parts) if parts.is_empty() => quote!(false),
             Node::All(parts) => {
-                let parts = each(parts);
+                let parts = self.operands(parts);
                 quote!((#(#parts)&&*))
             }
             Node::Any(parts) => {
-                let parts = each(parts);
+                let parts = self.operands(parts);
                 quote!((#(#parts)||*))
             }
             Node::Not(inner) => {
@@ -210,6 +235,25 @@ impl Names<'_> {
             Node::Enabled(_) | Node::Stuck | Node::Escapes { .. } => quote!(false),
             _ => self.comparison(condition, Relation::Equal, &Expr::number(1)),
         }
+    }
+
+    /// The operands of `&&` or `||`. Even in a macro's code, clippy faults two comparisons of one
+    /// thing that could be merged or that contradict each other. It does not look into a block.
+    fn operands(&self, parts: &[Expr]) -> Vec<TokenStream> {
+        let mut operands: Vec<_> = parts.iter().map(|part| self.condition(part)).collect();
+        if let [first, second, ..] = parts
+            && read_the_same(first, second)
+        {
+            let plain = &operands[1];
+            operands[1] = quote!({ #plain });
+        }
+        operands
+    }
+
+    /// That one of `conditions` is true.
+    pub fn either<'e>(&self, conditions: impl IntoIterator<Item = &'e Expr>) -> TokenStream {
+        let operands = self.operands(&conditions.into_iter().cloned().collect::<Vec<_>>());
+        quote!(#(#operands)||*)
     }
 
     fn comparison(&self, left: &Expr, relation: Relation, right: &Expr) -> TokenStream {

@@ -160,8 +160,7 @@ impl Receivers<'_> {
             let start = number(first);
             first += moves(names, rule);
             let end = number(first);
-            let is_there = names.is_among(&quote!(me), &rule.from);
-            let condition = names.condition(&rule.condition);
+            let applies = names.is_member(&quote!(me), &rule.from, &rule.condition);
             let open = names.open_values(rule);
             let bindings = open.iter().map(|own| own.binding());
             let values = (0..open.len()).map(|at| names.nth_value(&open, at));
@@ -170,7 +169,7 @@ impl Receivers<'_> {
             let result = arrival(names, &rule.effect).map_or(quote!(None), |to| quote!(Some(#to)));
             let shift = (!open.is_empty()).then(|| quote!(let nth = nth - #start;));
             quote! {
-                #start..#end if #is_there && #condition => {
+                #start..#end if #applies => {
                     #shift
                     #(let #bindings = #values;)*
                     #body

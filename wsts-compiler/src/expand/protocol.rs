@@ -27,11 +27,11 @@ fn routes(names: &Names<'_>, action: Action) -> Vec<Route> {
         for &from in &rule.from {
             // `_` comes after every location.
             let ends = (from, to.is_none(), to);
-            conditions.entry(ends).or_default().push(names.condition(&rule.condition));
+            conditions.entry(ends).or_default().push(&rule.condition);
         }
     }
     let route =
-        |((from, _, to), any): (_, Vec<_>)| Route { from, to, condition: quote!(#(#any)||*) };
+        |((from, _, to), any): (_, Vec<_>)| Route { from, to, condition: names.either(any) };
     conditions.into_iter().map(route).collect()
 }
 
