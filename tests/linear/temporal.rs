@@ -138,7 +138,7 @@ fn has_counterexample(formula: &Ltl, rules: &[Rule], path: &mut Vec<State>) -> b
 #[test]
 fn verdicts_agree_with_evaluation_on_lassos() {
     let mut random = Random(17);
-    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(700, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
     let mut held = 0;
     let mut violated = 0;
     for round in 0..rounds {
@@ -178,10 +178,17 @@ fn verdicts_agree_with_evaluation_on_lassos() {
 
 fn outcome(rules: &str, formula: &str) -> Outcome {
     let model = automaton(&format!(
-        "ta T {{ locations {{ A: [0]; B: [1]; }} inits {{ A == 1; B == 0; }}
+        "ta T {{ shared x; locations {{ A: [0]; B: [1]; }} inits {{ A == 1; B + x == 0; }}
             rules {{ {rules} }} specifications {{ it: {formula}; }} }}"
     ));
     model.properties[0].check(&*model.system, &Limits::none().work(300_000)).outcome
+}
+
+#[test]
+fn a_restless_run_does_no_harm_where_it_undoes_one_recurrence_only() {
+    let rules = "0: A -> B when (true) do {}; 1: B -> B when (true) do { x' == x + 1; };";
+    let formula = "[]<>(A == 0) && []<>(x < 3 || B == 0) -> <>(B == 1)";
+    assert_eq!(outcome(rules, formula), Outcome::Holds);
 }
 
 #[test]

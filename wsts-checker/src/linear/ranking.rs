@@ -21,7 +21,7 @@ pub enum Reason {
     Drop(Vec<u32>),
     /// No step makes this false. So there are two cases: true in the end, or false for ever.
     Split(Formula),
-    /// Ends a case: no transition is left.
+    /// Ends a case: no transition is left, or none that [matters](Watched::is_settled).
     Exhausted,
     /// Ends a case: this actor is always obliged to move, and no transition that is left moves it.
     Unfair(Actor),
@@ -116,6 +116,9 @@ pub(super) fn confirm(
         let tail =
             open.pop().ok_or_else(|| Refusal::wrong(format!("reason {at} is past the end")))?;
         obligations.meter.spend(tail.transitions.len())?;
+        if *reason == Reason::Exhausted && watched.is_settled(&tail.transitions) {
+            continue;
+        }
         let cases = apply(system, claim, reason, tail, obligations);
         open.extend(cases.at(|| format!("reason {at}"))?);
     }

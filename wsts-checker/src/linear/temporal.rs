@@ -8,7 +8,8 @@
 //!
 //! If at most one `eventually` stands inside an `always`, any counterexample can be brought to rest:
 //! wait until no operator changes its truth any more, and then until that one is met. With more, a
-//! proof must also show that every run comes to rest.
+//! proof must also show that in the end no step can undo any of them but one. Those are then met
+//! for good, and the same argument goes through.
 
 use std::borrow::Cow;
 
@@ -61,15 +62,18 @@ impl Temporal {
         }
     }
 
-    /// How many `eventually` stand inside an `always`.
-    fn recurrences(&self, is_inside: bool) -> usize {
+    /// For each `eventually` inside an `always`, a formula with the comparisons that it waits for.
+    fn recurrences(&self, is_inside: bool) -> Vec<Formula> {
         match self {
-            Self::Now(_) => 0,
+            Self::Now(_) => Vec::new(),
             Self::All(parts) | Self::Any(parts) => {
-                parts.iter().map(|part| part.recurrences(is_inside)).sum()
+                parts.iter().flat_map(|part| part.recurrences(is_inside)).collect()
             }
             Self::Always(inner) => inner.recurrences(true),
-            Self::Eventually(inner) => usize::from(is_inside) + inner.recurrences(is_inside),
+            Self::Eventually(inner) => {
+                let own = is_inside.then(|| inner.at_rest());
+                own.into_iter().chain(inner.recurrences(is_inside)).collect()
+            }
         }
     }
 }
@@ -147,6 +151,14 @@ impl Promises {
 }
 
 impl Watched<'_> {
+    /// Whether a counterexample that in the end takes only `transitions` can be brought to rest.
+    pub fn is_settled(&self, transitions: &[u32]) -> bool {
+        let can_undo = |met: &&Formula| {
+            transitions.iter().any(|&at| !self.system.effect(at).plainly_keeps(met))
+        };
+        !self.recurrences.is_empty() && self.recurrences.iter().filter(can_undo).count() <= 1
+    }
+
     /// Watches for a run of which `claimed` is false.
     pub(super) fn denying(mut self, claimed: &Temporal) -> Result<Self, Refusal> {
         let denied = claimed.negated();
@@ -156,7 +168,8 @@ impl Watched<'_> {
         self.start = Formula::all([self.start, promises.promise(&denied, whole)?]);
         let Promises { flags, kept, at_end, .. } = promises;
         self.end = Formula::all(at_end.into_iter().chain(kept.iter().cloned()));
-        self.region = if denied.recurrences(false) > 1 { Formula::TRUE } else { Formula::FALSE };
+        self.recurrences = denied.recurrences(false);
+        self.region = if self.recurrences.len() > 1 { Formula::TRUE } else { Formula::FALSE };
         if flags.is_empty() && kept.is_empty() && self.region == Formula::FALSE {
             return Ok(self);
         }

@@ -19,11 +19,11 @@ pub enum Cut {
     /// If a step needs these, one of them is at least 0 before the last such step, and only that
     /// step and the other transitions lower it afterwards.
     Last(Vec<Linear>),
-    /// Adds a *prefix*: the run up to the first step of this transition, if it has one. That is a run
-    /// too, with variables of its own, and it ends where the transition is enabled.
-    UpToFirst(u32),
-    /// The same, up to the last step of this transition.
-    UpToLast(u32),
+    /// Adds a *prefix*: the run up to the first step that needs each of these lists, if it has one.
+    /// That is a run too, with variables of its own, and at its end one of each list is at least 0.
+    UpToFirst(Vec<Vec<Linear>>),
+    /// The same, up to the last such step.
+    UpToLast(Vec<Vec<Linear>>),
     /// Of these two prefixes, one is a prefix of the other. They are numbered from 1.
     Ordered(u32, u32),
 }
@@ -131,11 +131,8 @@ impl<'a> Flow<'a> {
                 }
                 self.general.push(fact);
             }
-            Cut::UpToFirst(at) | Cut::UpToLast(at) => {
-                ensure!(
-                    self.system.transitions().contains(&at),
-                    "a cut names an unknown transition"
-                );
+            Cut::UpToFirst(ref lists) | Cut::UpToLast(ref lists) => {
+                let needing = self.needing(lists, meter)?;
                 let prefix = self.prefixes + 1;
                 let layout = self.count(0, self.system.transitions().end);
                 layout.0.checked_mul(prefix + 1).ok_or(Overflow)?;
@@ -143,15 +140,17 @@ impl<'a> Flow<'a> {
                 for fact in &self.general {
                     self.special.push(self.of_prefix(fact, prefix)?);
                 }
-                let count = self.count(0, at);
+                let steps = |prefix| Linear::sum(needing.iter().map(|&at| self.count(prefix, at)));
                 let earlier = match cut {
                     Cut::UpToFirst(_) => Linear::default(),
-                    _ => Linear::from(count).plus(-1)?,
+                    _ => steps(0).plus(-1)?,
                 };
-                let is_before = Formula::equal(&self.count(prefix, at).into(), &earlier)?;
-                let ends =
-                    Formula::all([is_before, self.of_prefix(self.system.enabled(at), prefix)?]);
-                self.special.push(Formula::any([is_taken(vec![count])?.negated(), ends]));
+                let is_met =
+                    |list: &Vec<Linear>| Formula::any(list.iter().cloned().map(Formula::atom));
+                let is_due = self.of_prefix(&Formula::all(lists.iter().map(is_met)), prefix)?;
+                let ends = Formula::all([Formula::equal(&steps(prefix), &earlier)?, is_due]);
+                let is_untaken = Formula::at_least(&0.into(), &steps(0))?;
+                self.special.push(Formula::any([is_untaken, ends]));
                 self.special.push(self.is_within(prefix, 0)?);
             }
             Cut::Ordered(one, other) => {
@@ -187,6 +186,20 @@ impl<'a> Flow<'a> {
         Ok(Formula::all(self.system.transitions().map(is_fewer).collect::<Result<Vec<_>, _>>()?))
     }
 
+    /// The transitions that need each of `lists`, ascending.
+    fn needing(&self, lists: &[Vec<Linear>], meter: &mut dyn Meter) -> Result<Vec<u32>, Refusal> {
+        let mut needing: Vec<u32> = self.system.transitions().collect();
+        for list in lists {
+            let fits = list.iter().all(|comparison| comparison.fits(self.system.width()));
+            ensure!(fits, "a cut names an unknown variable");
+            meter.spend(list.len() + 4 * needing.len())?;
+            let list: BTreeSet<&Linear> = list.iter().collect();
+            needing
+                .retain(|&at| !self.system.enabled(at).is_true_by(&mut |own| !list.contains(own)));
+        }
+        Ok(needing)
+    }
+
     /// What [`Cut::First`] says, or else [`Cut::Last`].
     pub fn need(
         &self,
@@ -194,18 +207,13 @@ impl<'a> Flow<'a> {
         is_first: bool,
         meter: &mut dyn Meter,
     ) -> Result<Formula, Refusal> {
-        let system = self.system;
-        let fits = comparisons.iter().all(|comparison| comparison.fits(system.width()));
-        ensure!(fits, "a cut names an unknown variable");
-        meter.spend(4 * system.transitions().len())?;
-        let comparisons: BTreeSet<&Linear> = comparisons.iter().collect();
-        let needs = |at| !system.enabled(at).is_true_by(&mut |own| !comparisons.contains(own));
-        let needing: Vec<bool> = system.transitions().map(needs).collect();
-        let is_needing = |count: Var| needing[count.index() - self.count(0, 0).index()];
+        let needing = self.needing(&[comparisons.to_vec()], meter)?;
+        let needing: Vec<Var> = needing.into_iter().map(|at| self.count(0, at)).collect();
+        let is_needing = |count: Var| needing.binary_search(&count).is_ok();
 
         let mut cases = Vec::new();
         let mut unbounded = Vec::new();
-        for &comparison in &comparisons {
+        for comparison in comparisons {
             let rise = self.rise(&comparison.times(if is_first { 1 } else { -1 })?, meter)?;
             let steps = rise.bounded.terms().iter().filter(|&&(_, most)| most > 0);
             let (own, others): (Vec<_>, Vec<_>) = steps.partition(|&&(count, _)| is_needing(count));
@@ -217,9 +225,7 @@ impl<'a> Flow<'a> {
             cases.push(Formula::atom(base.add_scaled(1, &Linear::new(others, 0)?)?));
             unbounded.extend(rise.unbounded.iter().filter(|&&at| !(is_first && is_needing(at))));
         }
-        let counts = system.transitions().map(|at| self.count(0, at));
-        let is_untaken =
-            Formula::at_least(&0.into(), &Linear::sum(counts.filter(|&at| is_needing(at))))?;
+        let is_untaken = is_taken(needing)?.negated();
         Ok(Formula::any(cases.into_iter().chain([is_taken(unbounded)?, is_untaken])))
     }
 }

@@ -29,6 +29,8 @@ pub struct Watched<'a> {
     pub origins: Vec<Option<u32>>,
     /// Each counter with its marked copy.
     pub copies: Vec<(Var, Var)>,
+    /// What a counterexample to a temporal formula may have to meet again and again.
+    pub recurrences: Vec<Formula>,
 }
 
 impl<'a> Watched<'a> {
@@ -45,6 +47,7 @@ impl<'a> Watched<'a> {
             end: Formula::FALSE,
             origins: system.transitions().map(Some).collect(),
             copies: Vec::new(),
+            recurrences: Vec::new(),
         };
         match goal {
             Goal::Never(target) => {

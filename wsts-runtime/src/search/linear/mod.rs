@@ -64,20 +64,10 @@ enum Answer {
 impl Search for System {
     fn search(&self, start: &Formula, claim: &Claim, meter: &Meter) -> Result<Found<Self>, Reason> {
         let watched = Watched::new(self, start, &claim.goal)?;
-        let Goal::Temporal(_) = claim.goal else { return find(&watched, claim, meter) };
-        let of_ends = Claim { goal: Goal::Never(watched.end.clone()), ..claim.clone() };
-        if watched.is_about_ends(&claim.goal) {
-            return find(&watched, &of_ends, meter);
+        match claim.goal {
+            Goal::Temporal(_) => threshold::temporal::search(watched, claim, meter),
+            _ => find(&watched, claim, meter),
         }
-        let found = find(&watched, claim, meter)?;
-        if !matches!(&found.certificate, Certificate::Run(run) if !run.cycle.is_empty()) {
-            return Ok(found);
-        }
-        // Some run never rests, so there is no proof. There may still be a counterexample that does.
-        let resting = Watched { region: Formula::FALSE, ..watched };
-        let found = find(&resting, &of_ends, meter)?;
-        let is_run = matches!(found.certificate, Certificate::Run(_));
-        if is_run { Ok(found) } else { Err(Reason::Recurrence) }
     }
 }
 

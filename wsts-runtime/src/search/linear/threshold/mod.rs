@@ -4,13 +4,18 @@
 //! where such counts lead, and a cut for each threshold says that those who wait for it move only
 //! once the others have reached it. If no counts lead to a counterexample, that is the proof, for
 //! all parameters at once. If some do, they are put in order. Where that fails because transitions
-//! wait for each other, a further cut says so. Where it fails because a guard is true only for a
-//! while, the part of the run up to that step is counted too. So of the orders in which guards can
-//! flip, only those are looked at that a false solution has asked for.
+//! wait for each other, a further cut says so. Otherwise the part of the run up to the flip of the
+//! guard that blocks is counted too. So of the orders in which guards can flip, only those are looked
+//! at that a false solution has asked for.
+//!
+//! That the state equation is exact between flips is from Konnov, Lazić, Veith and Widder (POPL 2017)
+//! and Balasubramanian, Esparza and Lazić (ATVA 2020). Nothing here relies on it: the checker derives
+//! each cut itself, and replays each run.
 
 mod order;
 mod rest;
 mod support;
+pub(super) mod temporal;
 
 use std::collections::BTreeSet;
 
@@ -18,7 +23,7 @@ use wsts_checker::linear::{
     Certificate, Cut, Flow, Formula, Linear, Proof, Refutation, Role, System, Variable,
 };
 
-use self::order::Ordering;
+use self::order::{Blockade, Ordering};
 use self::support::Support;
 use super::solver::{Solved, solve};
 use super::{Answer, Question, certify, stop_of};
@@ -133,20 +138,46 @@ impl<'a> Thresholds<'a> {
             Ordering::Run(run) => return Ok(Finding::Answer(Answer::Run(run))),
             Ordering::Blocked(blocked) => blocked,
         };
-        let cut = Support::new(system, flow, &counts, meter)?.broken_cut(&values, meter)?;
-        let cut =
-            cut.or_else(|| self.prefix(&blocked)).or_else(|| unordered(flow, system, &values));
-        cut.map(Finding::Cut).ok_or(Stop::GaveUp)
+        let support = Support::new(system, flow, &counts, meter)?;
+        let cut = support.general_cut(&values, meter)?;
+        let cut = cut.or_else(|| self.prefix_by_threshold(&blocked));
+        let cut = match cut.or_else(|| unordered(flow, system, &values)) {
+            None => support.special_cut(&values, meter)?,
+            cut => cut,
+        };
+        cut.or_else(|| self.prefix_by_guard(&blocked)).map(Finding::Cut).ok_or(Stop::GaveUp)
     }
 
-    /// A new prefix, for the earliest of the `blocked` transitions that lacks one.
-    fn prefix(&self, blocked: &[u32]) -> Option<Cut> {
-        let system = self.question.system();
-        let has_threshold =
-            |&&at: &&u32| !system.enabled(at).is_true_by(&mut |own| is_presence(system, own));
-        let guarded = blocked.iter().filter(has_threshold);
-        let mut cuts = guarded.flat_map(|&at| [Cut::UpToFirst(at), Cut::UpToLast(at)]);
+    /// The first prefix for `needs` that is not there yet.
+    fn new_prefix(&self, needs: impl Iterator<Item = Vec<Vec<Linear>>>) -> Option<Cut> {
+        let mut cuts =
+            needs.flat_map(|lists| [Cut::UpToFirst(lists.clone()), Cut::UpToLast(lists)]);
         cuts.find(|cut| !self.cuts.contains(cut))
+    }
+
+    /// A prefix that ends where a guard flips that blocks the counts.
+    fn prefix_by_threshold(&self, blocked: &Blockade) -> Option<Cut> {
+        let system = self.question.system();
+        self.new_prefix(blocked.transitions.iter().filter_map(|&at| {
+            let guard = &system.transition(at).guard;
+            let mut conjuncts = Vec::new();
+            guard.push_conjuncts(&mut conjuncts);
+            let mut lacking =
+                comparisons(conjuncts.iter().find(|part| !part.holds(&blocked.config))?);
+            lacking.retain(|comparison| comparison.value(&blocked.config) < 0);
+            Some(vec![lacking])
+        }))
+    }
+
+    /// A prefix that ends where all that one of the counted transitions needs is true at once.
+    fn prefix_by_guard(&self, blocked: &Blockade) -> Option<Cut> {
+        let system = self.question.system();
+        let is_guarded = |&&at: &&u32| system.transition(at).guard != Formula::TRUE;
+        self.new_prefix(blocked.transitions.iter().filter(is_guarded).map(|&at| {
+            let mut conjuncts = Vec::new();
+            system.enabled(at).push_conjuncts(&mut conjuncts);
+            conjuncts.into_iter().map(comparisons).collect()
+        }))
     }
 
     /// The certificate, now that no run reaches the end. `made` refutes that one does.
@@ -170,6 +201,12 @@ fn unordered(flow: &Flow<'_>, system: &System, values: &[u32]) -> Option<Cut> {
     let mut pairs = (1..=flow.prefixes).flat_map(|one| (1..one).map(move |other| (one, other)));
     let (one, other) = pairs.find(|&(one, other)| exceeds(one, other) && exceeds(other, one))?;
     Some(Cut::Ordered(one, other))
+}
+
+fn comparisons(formula: &Formula) -> Vec<Linear> {
+    let mut all = BTreeSet::new();
+    formula.for_each_atom(&mut |comparison| all.extend([comparison.clone()]));
+    all.into_iter().collect()
 }
 
 fn is_plainly_false(formula: &Formula) -> bool {

@@ -21,11 +21,18 @@ struct Visit {
     arrival: Option<(usize, u32)>,
 }
 
+/// Where the search for an order got furthest.
+#[derive(Default)]
+pub(super) struct Blockade {
+    pub config: Config,
+    /// The transitions that are counted, first those that have a process there and cannot take it.
+    pub transitions: Vec<u32>,
+}
+
 /// Whether the steps have an order.
 pub(super) enum Ordering {
     Run(Run),
-    /// The transitions that are counted, first those that were blocked where the search got furthest.
-    Blocked(Vec<u32>),
+    Blocked(Blockade),
 }
 
 /// A run to the end that takes no transition more often than `counts` say.
@@ -35,15 +42,18 @@ pub(super) fn run(
     meter: &mut Meter,
 ) -> Result<Ordering, Stop> {
     let system = &*watched.system;
-    let counted: Vec<u32> =
+    let mut counted: Vec<u32> =
         system.transitions().filter(|&at| counts.times[at as usize] > 0).collect();
+    meter.spend(4 * counted.len() * counted.len())?;
+    let all = counted.clone();
+    counted.sort_by_cached_key(|&at| rudeness(system, at, &all));
     let mut left: Vec<u32> = counted.iter().map(|&at| counts.times[at as usize]).collect();
     let mut failed = BTreeSet::new();
     let first = Visit { config: counts.initial.clone(), next: 0, is_single: false, arrival: None };
     let mut path = vec![first];
     let mut is_new = true;
     let mut fewest_left = u64::MAX;
-    let mut blocked = Vec::new();
+    let mut blocked = Blockade::default();
     while let Some(visit) = path.last_mut() {
         if std::mem::take(&mut is_new) {
             meter.spend(watched.end.size() / 4)?;
@@ -66,7 +76,8 @@ pub(super) fn run(
                 places.sort_by_key(|&at| {
                     (left[at] == 0, lacks_process(system, counted[at], &visit.config))
                 });
-                blocked = places.into_iter().map(|at| counted[at]).collect();
+                let transitions = places.into_iter().map(|at| counted[at]).collect();
+                blocked = Blockade { config: visit.config.clone(), transitions };
             }
             failed.insert(left.clone());
             meter.afford((failed.len() + path.len()) * (64 + 4 * (left.len() + system.width())))?;
@@ -92,6 +103,16 @@ pub(super) fn run(
         }
     }
     Ok(Ordering::Blocked(blocked))
+}
+
+/// How many of the `counted` transitions this one can disable. Those that disable few go first, since
+/// they are seldom regretted. Taking a process away counts only against guards that look at it.
+fn rudeness(system: &System, transition: u32, counted: &[u32]) -> usize {
+    let effect = system.effect(transition);
+    let can_disable = |&&other: &&u32| {
+        other != transition && !effect.plainly_keeps(&system.transition(other).guard)
+    };
+    counted.iter().filter(can_disable).count()
 }
 
 fn lacks_process(system: &System, transition: u32, config: &Config) -> bool {

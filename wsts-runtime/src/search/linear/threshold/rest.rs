@@ -18,7 +18,7 @@ pub(super) fn ranking(
     let system = &*watched.system;
     let mut tail = Tail::of(watched);
     let mut reasons = Vec::new();
-    'narrow: while !tail.transitions.is_empty() {
+    'narrow: while !tail.transitions.is_empty() && !watched.is_settled(&tail.transitions) {
         let mut guards = BTreeSet::new();
         for &at in &tail.transitions {
             system.enabled(at).for_each_atom(&mut |comparison| {

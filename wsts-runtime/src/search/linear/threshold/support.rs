@@ -61,19 +61,33 @@ impl<'a> Support<'a> {
         Ok(Self { system, flow, counts, comparisons, numbers })
     }
 
-    /// A cut that `values`, the solution behind the counts, do not satisfy.
-    pub fn broken_cut(&self, values: &[u32], meter: &mut Meter) -> Result<Option<Cut>, Stop> {
-        for (is_backward, is_by_graph) in [(false, true), (false, false), (true, false)] {
-            let Some(left) = self.close(Closure { is_backward, is_by_graph }, values, meter)?
-            else {
-                continue;
-            };
-            let fact = self.flow.need(&left, !is_backward, meter);
-            if !fact.map_err(|refusal| stop_of(refusal, meter))?.holds(values) {
-                return Ok(Some(if is_backward { Cut::Last(left) } else { Cut::First(left) }));
+    /// A cut that `values`, the solution behind the counts, do not satisfy, whichever way the
+    /// processes had gone.
+    pub fn general_cut(&self, values: &[u32], meter: &mut Meter) -> Result<Option<Cut>, Stop> {
+        self.broken_cut(Closure { is_backward: false, is_by_graph: true }, values, meter)
+    }
+
+    /// A cut that `values` do not satisfy, though a solution by other ways may.
+    pub fn special_cut(&self, values: &[u32], meter: &mut Meter) -> Result<Option<Cut>, Stop> {
+        match self.broken_cut(Closure { is_backward: false, is_by_graph: false }, values, meter)? {
+            None => {
+                self.broken_cut(Closure { is_backward: true, is_by_graph: false }, values, meter)
             }
+            cut => Ok(cut),
         }
-        Ok(None)
+    }
+
+    fn broken_cut(
+        &self,
+        closure: Closure,
+        values: &[u32],
+        meter: &mut Meter,
+    ) -> Result<Option<Cut>, Stop> {
+        let Some(left) = self.close(closure, values, meter)? else { return Ok(None) };
+        let fact = self.flow.need(&left, !closure.is_backward, meter);
+        let is_broken = !fact.map_err(|refusal| stop_of(refusal, meter))?.holds(values);
+        let cut = if closure.is_backward { Cut::Last(left) } else { Cut::First(left) };
+        Ok(is_broken.then_some(cut))
     }
 
     /// The comparisons that cannot be true, if a transition that is taken needs them.
