@@ -163,11 +163,11 @@ macro_rules! timed_net {
     ($($models:tt)*) => { $crate::__private::models! { $crate timed_net $($models)* } };
 }
 
-/// The models of a `.wsts` file, or the net of a `.pnml` file, with the same types and checks as
-/// in a macro.
+/// The models of a `.wsts` file, the net of a `.pnml` file, or the threshold automaton of a `.ta` or
+/// `.eta` file, with the same types and checks as in a macro.
 ///
-/// The path is relative to the calling file, or else to the package. A PNML net is named after its
-/// file. The crate is rebuilt when the file changes, and errors give its line and column.
+/// The path is relative to the calling file, or else to the package. A net or an automaton is named
+/// after its file. The crate is rebuilt when the file changes, and errors give its line and column.
 ///
 /// ```
 /// wsts::include_model!("gallery/mesi.wsts");

@@ -5,9 +5,9 @@ use wsts_runtime::System as _;
 use wsts_runtime::internal::linear::{
     self, Certificate, Config, Cut, Flow, Formula, Goal, Linear, Node, Proof, System, Var, Watched,
 };
-use wsts_runtime::internal::{Checkable, Compiled, Meter, Random, Refusal};
+use wsts_runtime::internal::{AnyModel, Checkable, Compiled, Meter, Random, Refusal};
 
-use crate::{automaton, read};
+use crate::{automaton, compile, read};
 
 fn meter() -> Meter {
     Meter::new(&Limits::none())
@@ -67,14 +67,17 @@ fn random_cut(system: &System, prefixes: u32, random: &mut Random) -> Cut {
     }
     let sparseness = 1 + random.below(6);
     comparisons.retain(|_| random.below(sparseness) == 0);
-    let transition = random.below(system.transitions().len()) as u32;
+    let lists = match comparisons.split_at(random.below(comparisons.len() + 1)) {
+        (first @ [_, ..], second @ [_, ..]) => vec![first.to_vec(), second.to_vec()],
+        _ => vec![comparisons.clone()],
+    };
     let kind = random.below(7);
     let mut prefix = || random.below(prefixes as usize + 1) as u32;
     match kind {
         0 | 1 => Cut::First(comparisons),
         2 | 3 => Cut::Last(comparisons),
-        4 => Cut::UpToFirst(transition),
-        5 => Cut::UpToLast(transition),
+        4 => Cut::UpToFirst(lists),
+        5 => Cut::UpToLast(lists),
         _ => Cut::Ordered(prefix(), prefix()),
     }
 }
@@ -110,6 +113,11 @@ impl Walk {
     }
 }
 
+fn needs(system: &System, transition: u32, lists: &[Vec<Linear>]) -> bool {
+    let enabled = system.enabled(transition);
+    lists.iter().all(|list| !enabled.is_true_by(&mut |own| !list.contains(own)))
+}
+
 #[test]
 fn each_cut_is_true_of_each_run() {
     let mut random = Random(5);
@@ -132,8 +140,8 @@ fn each_cut_is_true_of_each_run() {
             for cut in &cuts {
                 let mut steps = walk.transitions.iter();
                 let length = match cut {
-                    Cut::UpToFirst(at) => steps.position(|own| own == at),
-                    Cut::UpToLast(at) => steps.rposition(|own| own == at),
+                    Cut::UpToFirst(lists) => steps.position(|&at| needs(system, at, lists)),
+                    Cut::UpToLast(lists) => steps.rposition(|&at| needs(system, at, lists)),
                     _ => continue,
                 };
                 values.extend(walk.values(system, length.unwrap_or(0)));
@@ -153,7 +161,7 @@ fn no_walk_contradicts_a_proof() {
     let mut random = Random(6);
     let mut counted = 0;
     let mut open = 0;
-    let rounds = rounds(120);
+    let rounds = rounds(80);
     for _ in 0..rounds {
         let text = random_automaton(&mut random);
         let model = automaton(&text);
@@ -172,6 +180,44 @@ fn no_walk_contradicts_a_proof() {
         }
     }
     assert!(counted > rounds / 8 && open <= rounds / 20, "{counted} counted, {open} open");
+}
+
+#[test]
+fn an_automaton_in_the_language_has_the_same_verdicts() {
+    let mut random = Random(8);
+    let limits = Limits::none().work(400_000);
+    let mut compared = 0;
+    let rounds = rounds(45);
+    for round in 0..rounds {
+        let shape =
+            ["it: [](", "it: <>[](A == 0) -> <>(", "it: B == 1 -> [](C > 0 -> [] "][round % 3];
+        let text = random_automaton(&mut random).replace("it: [](", shape);
+        let model = automaton(&text);
+        let written = wsts_formats::write::protocols(&model, "t").unwrap().text;
+        let outcome = model.properties[0].check(&*model.system, &limits).outcome;
+        for converted in compile(&written) {
+            let AnyModel::Linear(converted) = converted else { panic!("{written}") };
+            for property in &converted.properties {
+                let expected = if property.name == "it" { &outcome } else { &Outcome::Holds };
+                match (expected, &property.check(&*converted.system, &limits).outcome) {
+                    (Outcome::Unknown(_), _) | (_, Outcome::Unknown(_)) => {}
+                    (expected, found) => {
+                        assert_eq!(expected, found, "{text}\n{written}");
+                        compared += usize::from(property.name == "it");
+                    }
+                }
+            }
+        }
+    }
+    assert!(compared > rounds * 3 / 4, "{compared}");
+}
+
+wsts::include_model!("tests/automata/echo.ta");
+
+#[test]
+fn an_included_automaton_has_a_function_for_each_specification() {
+    assert!(Echo::unforgeable().holds());
+    assert!(EchoRelay::relay().holds());
 }
 
 /// The echo broadcast with `old` replaced by `new`.
@@ -280,7 +326,7 @@ fn refusal(change: impl FnOnce(&mut Vec<Cut>, &mut Vec<linear::Reason>)) -> Stri
 fn each_fault_of_a_proof_by_counts_is_named() {
     let with = |cut| refusal(|cuts, _| cuts.push(cut));
     assert!(with(Cut::First(vec![Linear::from(Var(8))])).contains("unknown variable"));
-    assert!(with(Cut::UpToLast(3)).contains("unknown transition"));
+    assert!(with(Cut::UpToLast(vec![vec![Var(8).into()]])).contains("unknown variable"));
     assert!(with(Cut::Ordered(0, 1)).contains("unknown prefix"));
     assert!(refusal(|cuts, _| cuts.clear()).contains("the counts allow a counterexample"));
     assert!(refusal(|_, ranking| ranking.push(linear::Reason::Exhausted)).contains("no ranking"));

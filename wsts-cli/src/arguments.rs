@@ -126,7 +126,7 @@ pub struct Resources {
 
 #[derive(Args)]
 pub struct Check {
-    /// .wsts, .rs, .spec, .tts, .pnml, .lola or .net files, or - for standard input
+    /// .wsts, .rs, .spec, .tts, .pnml, .lola, .net, .ta or .eta files, or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -149,7 +149,7 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct One {
-    /// A .wsts, .rs, .spec, .tts, .pnml, .lola or .net file, or - for standard input
+    /// A .wsts, .rs, .spec, .tts, .pnml, .lola, .net, .ta or .eta file, or - for standard input
     pub file: PathBuf,
     #[command(flatten)]
     pub reading: Reading,

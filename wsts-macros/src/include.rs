@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use proc_macro2::{Ident, Span, TokenStream};
 use wsts_compiler::Options;
-use wsts_formats::{Format, Problem, write};
+use wsts_formats::{Format, Problem, ta, write};
 
 pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenStream> {
     let literal: syn::LitStr = syn::parse2(input)?;
@@ -25,9 +25,11 @@ pub(crate) fn expand(input: TokenStream, options: Options) -> syn::Result<TokenS
     let bytes = bytes.map_err(|error| fail(format!("cannot read `{name}`: {error}")))?;
     let text = wsts_formats::decode(bytes)
         .map_err(|problem| fail(format!("{name}: {}", problem.message)))?;
-    let format = path.extension().and_then(|extension| Format::from_extension(extension.to_str()?));
-    let Translation { text, warnings } = match format.filter(|format| format.is_includable()) {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let format = Format::from_extension(&extension).filter(|format| format.is_includable());
+    let Translation { text, warnings } = match format {
         Some(format) => translate(&name, &text, format).map_err(fail)?,
+        None if extension == "ta" || extension == "eta" => automaton(&name, &text).map_err(fail)?,
         None => Translation { text, warnings: Vec::new() },
     };
     let warnings = warnings.iter().map(|message| warning(span, message));
@@ -50,13 +52,26 @@ struct Translation {
     warnings: Vec<String>,
 }
 
+fn placed(name: &str, text: &str, problem: &Problem) -> String {
+    let position = wsts_compiler::position(text, problem.range.start);
+    format!("{name}:{position}: {}", problem.message)
+}
+
+/// A threshold automaton in the language, named after its file.
+fn automaton(name: &str, text: &str) -> Result<Translation, String> {
+    let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
+    let read = ta::read(text).map_err(|problem| placed(name, text, &problem))?;
+    let written =
+        write::protocols(&read.model, &stem).map_err(|cause| format!("{name}: {cause}"))?;
+    let warnings = read.warnings.iter().map(|problem| placed(name, text, problem));
+    let omissions = written.omissions.iter().map(|omission| format!("{name}: {omission}"));
+    Ok(Translation { warnings: warnings.chain(omissions).collect(), text: written.text })
+}
+
 /// A place/transition net in the language, named after its file.
 fn translate(name: &str, text: &str, format: Format) -> Result<Translation, String> {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    let placed = |problem: &Problem| {
-        let position = wsts_compiler::position(text, problem.range.start);
-        format!("{name}:{position}: {}", problem.message)
-    };
+    let placed = |problem: &Problem| placed(name, text, problem);
     let import = format.read(text).map_err(|problem| placed(&problem))?;
     let warnings = import.warnings.iter().map(placed).collect();
     let text =

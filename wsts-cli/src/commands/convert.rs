@@ -25,8 +25,21 @@ pub fn run(Convert { input, output, to }: &Convert) -> Result<Status, Failure> {
     let destination = Destination::guarding(output.as_deref(), &Task::files(input), is_precious)?;
     let refuse = |cause: String| Failure::of(&input.file, format!("cannot be converted: {cause}"));
     let (task, loaded) = Task::load(input)?;
-    let mut model =
-        as_net(loaded.into_model(&task.input)?).map_err(|cause| refuse(cause.into()))?;
+    let model = match loaded.into_model(&task.input)? {
+        AnyModel::Linear(automaton) if task.input.is_automaton() && to == Writable::Wsts => {
+            if input.reading.claim.is_some() || input.reading.target.is_some() {
+                return Err(refuse(
+                    "it keeps its own specifications: add others to the result".into(),
+                ));
+            }
+            let file = task.input.clone();
+            let text = task.run("converted", move |_| file.protocols(&automaton))??;
+            destination.write(&text)?;
+            return Ok(Status::Success);
+        }
+        model => model,
+    };
+    let mut model = as_net(model).map_err(|cause| refuse(cause.into()))?;
     let declared = model.properties.len();
     if input.reading.property.is_none() && input.reading.claim.is_none() {
         model.properties.retain(|property| matches!(property.claim, Claim::Never(_)));
@@ -81,6 +94,9 @@ fn is_converted(text: &str) -> bool {
     let is_spec = text.starts_with("vars\n  ") && has_rules;
     let is_pnml = text.lines().nth(3).is_some_and(|line| line.starts_with("    <page id=\"page"))
         && !text.contains("<graphics");
-    let is_wsts = text.starts_with("#[allow(dead_code)]\npub net ") && !text.contains("//");
+    let is_wsts = ["net", "protocol"]
+        .iter()
+        .any(|kind| text.starts_with(&format!("#[allow(dead_code)]\npub {kind} ")))
+        && !text.contains("//");
     is_spec || is_pnml || is_wsts
 }

@@ -50,7 +50,10 @@ impl Input {
         let mut seen = BTreeSet::from_iter(self.path.canonicalize());
         let mut pending = self.compile_own(request, allowance, &mut loaded)?;
         while let Some(file) = pending.pop() {
-            if !file.is_native() {
+            if file.is_automaton() {
+                let translation = file.in_language(file.read_automaton()?)?;
+                translation.compile_own(request, allowance, &mut loaded)?;
+            } else if !file.is_native() {
                 let mut request = Request { needs_target: false, ..request.clone() };
                 // They are asked once it is known which model is meant.
                 request.question.properties = None;
@@ -156,7 +159,10 @@ impl Input {
         let format = match (form, by_extension(&path)) {
             (Form::Rust, _) if path.metadata().is_ok_and(|file| file.len() < 2) => return Ok(None),
             (Form::Rust, _) => Format::Rs,
-            (Form::Models, Some(format @ (Format::Pnml | Format::Lola | Format::Net))) => format,
+            (
+                Form::Models,
+                Some(format @ (Format::Pnml | Format::Lola | Format::Net | Format::Ta)),
+            ) => format,
             (Form::Models, _) => Format::Wsts,
         };
         Self::read(&path, Some(format)).map(Some)

@@ -100,7 +100,7 @@ impl Input {
         }
         let Loaded { mut models, unread, mut unsupported, fairness, rulebooks } =
             match &request.question.properties {
-                _ if self.format == Format::Ta => self.automaton(request)?,
+                _ if self.format == Format::Ta => self.automaton(request, allowance)?,
                 _ if !self.is_native() => self.import(request)?,
                 None => self.compile(request, allowance)?,
                 Some(file) => {

@@ -39,6 +39,36 @@ fn a_certificate_is_bound_to_its_automaton() {
 }
 
 #[test]
+fn a_converted_automaton_keeps_its_verdicts() {
+    let folder = folder();
+    for _ in 0..2 {
+        folder.run(&["convert", "weak.eta", "--output", "weak.wsts"]).is(0, &[]);
+    }
+    assert_eq!(verdicts(&folder, "weak.wsts"), WEAK);
+    let rule = "may rule_1: Silent -> Echoed if echoes + f >= t + 1 set echoes += 1;";
+    assert!(folder.read("weak.wsts").contains(rule));
+    folder.write("lib.rs", r#"wsts::include_model!("weak.eta");"#);
+    assert_eq!(verdicts(&folder, "lib.rs"), WEAK);
+    folder.run(&["convert", "weak.eta", "--to", "spec"]).is(2, &["cannot be converted"]);
+
+    let twice = "[]<>(Heard == 0) && []<>(Silent == 0) -> <>(echoes > 0 || n == f);";
+    folder.write("t.ta", folder.read("echo.ta").replace("Heard == 0 -> [](Accepted == 0);", twice));
+    folder.run(&["convert", "t.ta", "--to", "wsts"]).is(0, &["`unforgeable` is left out"]);
+}
+
+#[test]
+fn a_flag_asks_in_the_language() {
+    let folder = folder();
+    let claim = "always count(Echoed | Accepted) == echoes";
+    folder
+        .run(&["check", "echo.ta", "--claim", claim, "--certificate", "c.json"])
+        .is(0, &["holds"]);
+    folder.run(&["verify", "echo.ta", "c.json"]).is(0, &["confirmed"]);
+    folder.run(&["check", "echo.ta", "--target", "{ Accepted, Silent }"]).is(1, &["violated"]);
+    folder.run(&["check", "echo.ta", "--target", "{ Acepted }"]).is(2, &["--target", "Acepted"]);
+}
+
+#[test]
 fn pictures_show_locations_and_guards() {
     let folder = folder();
     folder.run(&["draw", "echo.ta"]).is(0, &["Accepted", "JOIN"]);

@@ -28,7 +28,7 @@ fn appears(shown: &str, real: &str) -> bool {
 #[test]
 fn commands_print_what_is_shown() {
     let folder = Folder::new();
-    for source in ["gallery", "tests/models", "wsts-cli/tests/saved"] {
+    for source in ["gallery", "tests/automata", "tests/models", "wsts-cli/tests/saved"] {
         for entry in std::fs::read_dir(repository().join(source)).unwrap() {
             let entry = entry.unwrap().path();
             std::fs::create_dir_all(folder.path(source)).unwrap();

@@ -1,15 +1,19 @@
 //! Writing a net in another format, or saying why it cannot be written there.
 //!
 //! Each writer takes the model's first property, which must be a `never`, or else its `init`.
-//! The values of a shared variable become places, of which one has a token.
+//! The values of a shared variable become places, of which one has a token. A threshold automaton is
+//! written in the language only, with all its properties.
 
+mod condition;
 mod plain;
 mod pnml;
+mod protocol;
 mod spec;
 mod wsts;
 
 use foldhash::HashSet;
 pub use pnml::{pnml, target_text};
+pub use protocol::{Protocols, protocols};
 pub use spec::spec;
 pub use wsts::wsts;
 use wsts_runtime::Claim;

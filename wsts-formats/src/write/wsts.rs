@@ -61,7 +61,7 @@ fn exact_cases(plain: &Plain<'_>, room: usize) -> Result<Vec<Config>, String> {
     Ok(cases)
 }
 
-fn camel_case(name: &str) -> String {
+pub(super) fn camel_case(name: &str) -> String {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let name: String = words.map(|word| word[..1].to_uppercase() + &word[1..]).collect();
     let is_usable = name.starts_with(char::is_alphabetic)
@@ -69,7 +69,7 @@ fn camel_case(name: &str) -> String {
     if is_usable { name } else { format!("Net{name}") }
 }
 
-fn braced(entries: impl Iterator<Item = String>) -> String {
+pub(super) fn braced(entries: impl Iterator<Item = String>) -> String {
     let all = entries.collect::<Vec<_>>().join(", ");
     if all.is_empty() { "{}".into() } else { format!("{{ {all} }}") }
 }
