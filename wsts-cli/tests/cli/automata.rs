@@ -71,7 +71,7 @@ fn a_flag_asks_in_the_language() {
 #[test]
 fn pictures_show_locations_and_guards() {
     let folder = folder();
-    folder.run(&["draw", "echo.ta"]).is(0, &["Accepted", "JOIN"]);
+    folder.run(&["draw", "echo.ta"]).is(0, &["Accepted", "JOIN", "echoes + 1", "3 * t"]);
     folder.run(&["check", "weak.eta", "--report", "r.html"]).is(1, &[]);
     let page = folder.read("r.html");
     assert!(["unforgeable", "<svg", "Accepted"].iter().all(|part| page.contains(part)));

@@ -4,6 +4,7 @@
 //! Variables are numbered as they are declared, and transitions as they are written.
 
 mod expression;
+mod rule;
 mod scan;
 mod value;
 
@@ -11,10 +12,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use wsts_runtime::internal::linear::{
-    Assignment, Claim, Formula, Goal, Hop, Linear, Model, Role, System, Transition, Var, Variable,
-};
-use wsts_runtime::internal::{Compiled, Diagram, Edge, Node, Property};
+use wsts_runtime::internal::linear::{Claim, Formula, Goal, Model, Role, System, Var, Variable};
+use wsts_runtime::internal::{Compiled, Diagram, Node, Property};
 
 use self::expression::Stacks;
 use self::scan::Scanner;
@@ -25,7 +24,7 @@ use crate::problem::{MAX_WARNINGS, quoted};
 const HEADS: [&str; 5] = ["skel", "ta", "TA", "threshAuto", "thresholdAutomaton"];
 
 /// The most characters of a guard or a specification that a picture shows.
-const LONGEST_LABEL: usize = 60;
+const LONGEST_LABEL: usize = 200;
 const LONGEST_CLAIM: usize = 600;
 
 /// A threshold automaton with its specifications.
@@ -114,7 +113,8 @@ impl<'a> Reader<'a> {
             "shared" => self.list(|reader| reader.variable(Role::Nat)),
             "parameters" => self.list(|reader| reader.variable(Role::Parameter)),
             "define" => self.definition(),
-            "assumptions" | "assume" | "inits" => self.block(Self::constraint),
+            "assumptions" | "assume" => self.block(Self::assumption),
+            "inits" => self.block(Self::constraint),
             "locations" => self.block(Self::location),
             "rules" => self.block(Self::rule),
             "specifications" | "spec" => self.block(Self::specification),
@@ -187,10 +187,12 @@ impl<'a> Reader<'a> {
     }
 
     fn definition(&mut self) -> Result<(), Problem> {
+        let start = self.scanner.range().start;
         self.scanner.advance()?;
         let name = self.new_name()?;
         self.assignment_sign()?;
         let sum = self.sum()?;
+        self.diagram.caption.push(shortened(self.scanner.text_since(start), LONGEST_LABEL));
         self.names.insert(name, Name::Defined(sum));
         self.scanner.expect(";")
     }
@@ -200,6 +202,14 @@ impl<'a> Reader<'a> {
             "==" | ":=" | "=" => self.scanner.advance(),
             _ => Err(self.scanner.expected("`==`")),
         }
+    }
+
+    fn assumption(&mut self) -> Result<(), Problem> {
+        let start = self.scanner.range().start;
+        self.constraint()?;
+        let text = shortened(self.scanner.text_since(start), LONGEST_LABEL);
+        self.diagram.caption.push(format!("assume {text}"));
+        Ok(())
     }
 
     fn constraint(&mut self) -> Result<(), Problem> {
@@ -221,109 +231,6 @@ impl<'a> Reader<'a> {
                 let _ = self.scanner.eat(";")? || self.scanner.eat(",")?;
             }
         }
-        Ok(())
-    }
-
-    /// The variable that the next token names, if it names one.
-    fn named(&self) -> Option<(Var, &Role)> {
-        let Name::Variable(var) = self.names.get(self.scanner.token)? else { return None };
-        Some((*var, &self.model.variables[var.index()].role))
-    }
-
-    /// The counter of a location, and its number among the locations.
-    fn end_of_rule(&mut self) -> Result<(Var, u32), Problem> {
-        let Some((counter, &Role::Counter { location, .. })) = self.named() else {
-            return Err(self.scanner.expected("a declared location"));
-        };
-        self.scanner.advance()?;
-        Ok((counter, location))
-    }
-
-    fn shared(&mut self) -> Result<Var, Problem> {
-        let Some((var, Role::Nat)) = self.named() else {
-            return Err(self.scanner.expected("a shared variable"));
-        };
-        self.scanner.advance()?;
-        Ok(var)
-    }
-
-    fn rule(&mut self) -> Result<(), Problem> {
-        let number = self.scanner.digits("the number of a rule")?;
-        self.scanner.expect(":")?;
-        let (source, from) = self.end_of_rule()?;
-        self.scanner.expect("->")?;
-        let (target, to) = self.end_of_rule()?;
-        self.scanner.expect("when")?;
-        let start = self.scanner.range().start;
-        let guard = self.condition()?;
-        let mut label = number.to_owned();
-        if guard != Formula::TRUE {
-            label = label + " " + &shortened(self.scanner.text_since(start), LONGEST_LABEL);
-        }
-        self.scanner.expect("do")?;
-        let mut assignments = Vec::new();
-        self.braces(|reader| reader.action(&mut assignments))?;
-        assignments.retain(|assignment| !is_idle(assignment));
-
-        let rule = self.model.rules.len() as u32;
-        let name = |counter: Var| &self.model.variables[counter.index()].name;
-        self.model.rules.push(format!("{number}: {} -> {}", name(source), name(target)));
-        let hops = vec![Hop { from: source, to: Some(target) }];
-        let transition = Transition { rule, guard, hops, assignments, ..Transition::default() };
-        self.model.transitions.push(transition);
-        self.diagram.edges.push(Edge { from, to, label, rule, is_passive: false });
-        Ok(())
-    }
-
-    fn action(&mut self, assignments: &mut Vec<Assignment>) -> Result<(), Problem> {
-        let keyword = self.scanner.token;
-        if matches!(keyword, "unchanged" | "reset") && self.named().is_none() {
-            self.scanner.advance()?;
-            self.scanner.expect("(")?;
-            loop {
-                let range = self.scanner.range();
-                let variable = self.shared()?;
-                let value = if keyword == "reset" { Linear::default() } else { variable.into() };
-                self.assign(assignments, Assignment { variable, value }, range)?;
-                if !self.scanner.eat(",")? {
-                    return self.scanner.expect(")");
-                }
-            }
-        }
-        let start = self.scanner.range().start;
-        let variable = self.shared()?;
-        self.scanner.expect("'")?;
-        self.assignment_sign()?;
-        let sum = self.sum()?;
-        let range = start..self.scanner.previous_end;
-        let value = (sum.denominator == 1).then(|| sum.numerator().ok()).flatten();
-        let value = value.ok_or_else(|| Problem::new(range.clone(), "this assigns a fraction"))?;
-        self.assign(assignments, Assignment { variable, value }, range)
-    }
-
-    fn assign(
-        &mut self,
-        assignments: &mut Vec<Assignment>,
-        new: Assignment,
-        range: Range<usize>,
-    ) -> Result<(), Problem> {
-        let Some(old) = assignments.iter_mut().find(|old| old.variable == new.variable) else {
-            assignments.push(new);
-            return Ok(());
-        };
-        if *old == new {
-            return Ok(());
-        }
-        let name = quoted(&self.model.variables[new.variable.index()].name);
-        if is_idle(old) {
-            *old = new;
-        } else if !is_idle(&new) {
-            return Err(Problem::new(
-                range,
-                format!("this rule gives {name} two different values"),
-            ));
-        }
-        self.warn(range, format!("this rule both changes {name} and keeps it: the change counts"));
         Ok(())
     }
 
@@ -395,11 +302,6 @@ impl<'a> Reader<'a> {
             }
         }
     }
-}
-
-/// Whether the variable keeps its value.
-fn is_idle(assignment: &Assignment) -> bool {
-    assignment.value.constant() == 0 && assignment.value.terms() == [(assignment.variable, 1)]
 }
 
 /// `text` on one line, and cut off after about `longest` bytes.
