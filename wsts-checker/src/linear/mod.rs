@@ -13,6 +13,7 @@ mod finite;
 mod formula;
 mod invariant;
 mod listing;
+mod merge;
 mod model;
 mod ranking;
 mod refutation;
@@ -63,6 +64,13 @@ pub enum Proof {
         #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
         ranking: Vec<Reason>,
     },
+    /// A proof of `never` for the system with some counters [merged](Watched::merged).
+    Merged {
+        /// For each variable, the one that it becomes.
+        classes: Vec<Var>,
+        /// About the merged system.
+        proof: Box<Proof>,
+    },
     /// What every run satisfies, by how often it takes each transition.
     Counted {
         /// With the state equation, they leave a counterexample no place to end.
@@ -99,18 +107,22 @@ impl Proof {
         meter: &mut dyn Meter,
     ) -> Result<(), Refusal> {
         let system = &*watched.system;
-        let background = match self {
-            Self::Symbolic { invariant, .. } => {
-                if let Some(views) = &invariant.views {
-                    views.confirm(system, &watched.start, meter)?;
-                }
-                invariant.background(system)?
+        let mut background = system.ranges();
+        if let Self::Symbolic { invariant, .. } = self {
+            if let Some(views) = &invariant.views {
+                views.confirm(system, &watched.start, meter)?;
             }
-            Self::Finite(_) | Self::Counted { .. } => system.ranges(),
-        };
+            background = invariant.background(system)?;
+        }
         let mut obligations = Obligations { known: Vec::new(), refuter, meter };
         background.push_conjuncts(&mut obligations.known);
         let ranking = match self {
+            Self::Merged { classes, proof } => {
+                ensure!(matches!(claim.goal, Goal::Never(_)), "only `never` can merge counters");
+                let merged = watched.merged(classes, obligations.meter)?;
+                let claim = Claim { goal: Goal::Never(merged.end.clone()), ..*claim };
+                return proof.discharge(&merged, &claim, obligations.refuter, obligations.meter);
+            }
             Self::Finite(finite) => return finite.confirm(watched, claim, &mut obligations),
             Self::Symbolic { invariant, ranking } => {
                 invariant.establish(system, &watched.start, &mut obligations)?;

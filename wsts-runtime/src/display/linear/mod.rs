@@ -65,6 +65,12 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
             let printer = Printer { system, first_marked: system.width() };
             return Some((ProofKind::Counting, proof::counting_lines(&printer, cuts, ranking)));
         }
+        Proof::Merged { classes, proof } => {
+            let (_, lines) = proof_text(&*merged(system, classes)?, proof)?;
+            let note = "the locals that are not named here do not matter".to_owned();
+            // Its configurations are not the model's, so to users it is an invariant.
+            return Some((ProofKind::Invariant, lines.into_iter().chain([note]).collect()));
+        }
         Proof::Symbolic { invariant, ranking } => (invariant, ranking),
     };
     // Of all goals, these add the most variables and transitions, and number them as the others do.
@@ -83,9 +89,24 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
     Some((if ranking.is_empty() { ProofKind::Invariant } else { ProofKind::Ranking }, lines))
 }
 
+/// The system that a proof with these `classes` is about.
+fn merged(system: &System, classes: &[Var]) -> Option<std::borrow::Cow<'static, System>> {
+    let watched = Watched::new(system, &Formula::TRUE, &Goal::Terminates).ok()?;
+    Some(watched.merged(classes, &mut wsts_checker::Unlimited).ok()?.system)
+}
+
 /// Whether `config` is in the invariant that `proof` is. True if it is none.
 pub(super) fn allows(system: &System, proof: &Proof, config: &Config) -> bool {
     match proof {
+        Proof::Finite(finite) => finite.blocks.iter().flatten().any(|known| known == config),
+        Proof::Merged { classes, proof } if system.is_config(config) => merged(system, classes)
+            .is_none_or(|merged| {
+                let mut sums = vec![0u32; merged.width()];
+                for (value, class) in config.iter().zip(classes) {
+                    sums[class.index()] = sums[class.index()].saturating_add(*value);
+                }
+                allows(&merged, proof, &sums)
+            }),
         Proof::Symbolic { invariant, ranking } if ranking.is_empty() => {
             system.is_config(config)
                 && invariant.background(system).is_ok_and(|known| known.holds(config))

@@ -6,6 +6,7 @@
 
 mod components;
 mod instances;
+mod merge;
 mod progress;
 mod safety;
 mod samples;
@@ -66,9 +67,41 @@ impl Search for System {
         let watched = Watched::new(self, start, &claim.goal)?;
         match claim.goal {
             Goal::Temporal(_) => threshold::temporal::search(watched, claim, meter),
+            Goal::Never(_) if let Some(found) = find_merged(&watched, claim, meter)? => Ok(found),
             _ => find(&watched, claim, meter),
         }
     }
+}
+
+/// The answer for the system without the locals that do not matter, if there are such.
+fn find_merged(
+    watched: &Watched<'_>,
+    claim: &Claim,
+    meter: &Meter,
+) -> Result<Option<Found<System>>, Reason> {
+    let mut own = meter.fork();
+    let Some(classes) = merge::classes(watched, &mut own)? else { return Ok(None) };
+    let merged = watched.merged(&classes, &mut own)?;
+    let claim = Claim { goal: Goal::Never(merged.end.clone()), ..*claim };
+    let Found { certificate, engine } = find(&merged, &claim, meter)?;
+    let certificate = match certificate {
+        Certificate::Proof { proof, refutations } => {
+            let proof = Proof::Merged { classes, proof: Box::new(proof) };
+            Certificate::Proof { proof, refutations }
+        }
+        Certificate::Run(run) => {
+            match merge::lift(watched, &classes, &merged.system, &run, &mut own) {
+                Err(Stop::GaveUp) => return Ok(None),
+                run => Certificate::Run(run?),
+            }
+        }
+    };
+    Ok(Some(Found { certificate, engine }))
+}
+
+fn has_locals(system: &System) -> bool {
+    let mut roles = system.variables().map(|(_, variable)| &variable.role);
+    roles.any(|role| matches!(role, Role::Counter { locals, .. } if !locals.is_empty()))
 }
 
 fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<System>, Reason> {
@@ -106,8 +139,7 @@ fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
         });
         entrants.insert(0, thresholds);
     }
-    let has_locals = |(_, variable): (_, &wsts_checker::linear::Variable)| matches!(&variable.role, Role::Counter { locals, .. } if !locals.is_empty());
-    if question.system().variables().any(has_locals) {
+    if has_locals(question.system()) {
         entrants.push(symbolic("views", 4, true));
     }
     entrants.push(symbolic("lemmas", 8, false).on_second_thread());
