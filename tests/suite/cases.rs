@@ -1,9 +1,11 @@
 //! Models whose verdicts are known: the seeded cases, the real protocols and the gallery.
 
 use wsts::{Model, Outcome, System};
+use wsts_compiler::{Form, Source};
 use wsts_runtime::internal::{Tuning, Typed};
+use wsts_runtime::with_model;
 
-use crate::{all_hold, limits, outcomes, read, violated};
+use crate::{all_hold, compile, limits, outcomes, read, violated};
 
 wsts::include_model!("../models/sample.wsts");
 
@@ -133,7 +135,7 @@ fn real_protocols_hold_but_for_the_broken_ones() {
 
 #[test]
 fn broken_mesi_takes_two_caches_and_three_steps() {
-    let models = crate::compile(&read("tests/models/coherence.wsts"));
+    let models = compile(&read("tests/models/coherence.wsts"));
     let wsts_runtime::internal::AnyModel::Net(broken) = &models[1] else {
         panic!("a protocol is a net")
     };
@@ -141,29 +143,53 @@ fn broken_mesi_takes_two_caches_and_three_steps() {
     assert_eq!((run.initial.entries(), run.steps.len()), (&[(0, 2)][..], 3));
 }
 
-#[test]
-fn the_gallery_holds_and_its_planted_bugs_bite() {
-    let files: Vec<_> =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/gallery")).unwrap().collect();
-    assert!(files.len() >= 14);
-    for file in files {
-        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
-        let (model, bug) = text.split_once("// Planted bug:").unwrap();
-        all_hold(model);
-        assert_eq!(
-            wsts_compiler::Source::new(model, wsts_compiler::Form::Models, None).warnings(),
-            []
-        );
+/// The work that an assertion gets in a macro.
+const BUDGET: u64 = 20_000_000;
+
+/// `text` is a model, and then its planted bugs. It holds without a warning, and each bug bites.
+fn holds_and_its_bugs_bite(text: &str) {
+    let limits = limits().work(BUDGET).threads(1);
+    let mut pieces = text.split("// Planted bug:");
+    let model = pieces.next().unwrap();
+    for (property, outcome) in outcomes(model, &limits) {
+        assert_eq!(outcome, Outcome::Holds, "{property}");
+    }
+    assert_eq!(Source::new(model, Form::Models, None).warnings(), []);
+    let bugs: Vec<&str> = pieces.collect();
+    assert!(!bugs.is_empty(), "{model}");
+    for bug in bugs {
         let quoted: Vec<_> = bug.split('`').skip(1).step_by(2).collect();
-        let (changes, [property]) = quoted.as_chunks() else { panic!("{bug}") };
+        let (changes, [name]) = quoted.as_chunks() else { panic!("{bug}") };
         let broken =
             changes.iter().fold(model.to_owned(), |model, [from, to]| model.replace(from, to));
-        let found = outcomes(&broken, &limits().work(2_000_000));
-        assert!(
-            found
-                .iter()
-                .any(|(name, outcome)| name.ends_with(property) && *outcome == Outcome::Violated),
-            "{bug}: {found:?}"
-        );
+        let outcome = compile(&broken).iter().find_map(|model| {
+            with_model!(model, model => {
+                let property = model.properties.iter().find(|property| property.name == *name)?;
+                Some(property.check(&*model.system, &limits).outcome)
+            })
+        });
+        assert_eq!(outcome, Some(Outcome::Violated), "{bug}");
     }
+}
+
+#[test]
+fn the_gallery_holds_and_its_planted_bugs_bite() {
+    let page = read("gallery/README.md");
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/gallery")).unwrap();
+    let mut names: Vec<_> =
+        files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+    names.retain(|name| name.ends_with(".wsts"));
+    assert!(names.len() >= 30);
+    for name in names {
+        assert!(page.contains(&format!("({name})")), "{name} is not listed");
+        holds_and_its_bugs_bite(&read(&format!("gallery/{name}")));
+    }
+}
+
+#[test]
+fn real_primitives_hold_and_their_planted_bugs_bite() {
+    let text = read("tests/models/primitives.wsts");
+    let models: Vec<&str> = text.split_inclusive("` fails.\n").collect();
+    assert_eq!(models.len(), text.matches("pub protocol").count());
+    models.into_iter().for_each(holds_and_its_bugs_bite);
 }
