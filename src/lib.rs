@@ -60,6 +60,12 @@ pub mod manual {
     pub mod tutorial {}
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
+    #[doc = include_str!("../docs/counting.md")]
+    pub mod counting {}
+    #[doc = include_str!("../docs/data.md")]
+    pub mod data {}
+    #[doc = include_str!("../docs/progress.md")]
+    pub mod progress {}
     #[doc = include_str!("../docs/macros.md")]
     pub mod macros {}
     #[doc = include_str!("../docs/verdicts.md")]
