@@ -216,10 +216,13 @@ fn needs_parentheses(tokens: &[Token], fragment: &Range<usize>) -> bool {
 pub(crate) fn render(tokens: &[Token]) -> String {
     let mut text = String::new();
     let mut in_brackets = false;
+    // Those that are open around the values of a message.
+    let mut parentheses = 0usize;
     for (at, token) in tokens.iter().enumerate() {
         let back = |steps: usize| at.checked_sub(steps).map_or("(", |at| &tokens[at].text);
         let is_tight = match (back(1), token.text.as_str()) {
             (_, ")" | "]" | "," | ":" | ";") | ("(" | "[" | "!", _) => true,
+            (".", _) | (_, ".") => true,
             (",", _) => false,
             ("-", "[") | ("]", "->") | ("{", "}") | (".." | "..=", _) => true,
             ("-", _) => back(2).ends_with(['=', '<', '>', '(']),
@@ -230,13 +233,19 @@ pub(crate) fn render(tokens: &[Token]) -> String {
             }
             (_, "(") => tokens[at - 1].class != Class::Mark,
             (_, ".." | "..=") => true,
-            _ => in_brackets,
+            _ => in_brackets && parentheses == 0,
         };
         if !is_tight {
             text.push(' ');
         }
         text.push_str(&token.text);
         in_brackets = token.text == "[" || (in_brackets && token.text != "]");
+        parentheses = match token.text.as_str() {
+            _ if !in_brackets => 0,
+            "(" => parentheses + 1,
+            ")" => parentheses.saturating_sub(1),
+            _ => parentheses,
+        };
     }
     text
 }

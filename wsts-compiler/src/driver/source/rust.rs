@@ -105,7 +105,7 @@ impl<'a> File<'a> {
         };
         let mut open = Vec::new();
         let mut is_in_use = false;
-        for at in 0..tokens.len() {
+        for (at, token) in tokens.iter().enumerate() {
             match file.mark(at) {
                 "{" | "(" | "[" => open.push(at),
                 "}" | ")" | "]" => {
@@ -113,7 +113,7 @@ impl<'a> File<'a> {
                 }
                 _ => {}
             }
-            let is_in_path = tokens[at].class != Class::Mark
+            let is_in_path = token.class != Class::Mark
                 || matches!(file.mark(at), "::" | "{" | "}" | "," | "*" | "$");
             is_in_use = file.word(at) == "use" || (is_in_use && is_in_path);
             file.is_imported.push(is_in_use);
