@@ -134,6 +134,16 @@ impl Import {
         self.property = never(patterns(target));
     }
 
+    /// Whether a claim about progress can be asked.
+    ///
+    /// # Errors
+    /// If the file assumes fairness.
+    pub fn allow_progress(&self) -> Result<(), String> {
+        let cause = "this claim depends on the `FAIR` transitions of the file, and their fairness is \
+                     not read";
+        if self.omits_fairness { Err(cause.into()) } else { Ok(()) }
+    }
+
     /// Replaces the target by a property named `claim`.
     ///
     /// # Errors
@@ -143,10 +153,8 @@ impl Import {
             claim,
             Claim::Never(_) | Claim::Sometimes(_) | Claim::Bounded | Claim::Unbounded
         );
-        if self.omits_fairness && !is_safety {
-            return Err("this claim depends on the `FAIR` transitions of the file, and their \
-                        fairness is not read"
-                .into());
+        if !is_safety {
+            self.allow_progress()?;
         }
         self.property = Some(("claim", claim.map(|target| patterns(target.clone()))));
         Ok(())

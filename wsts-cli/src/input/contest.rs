@@ -1,14 +1,18 @@
 //! `--properties`: the questions of a Model Checking Contest file, in place of a model's own.
+//! Like a `--claim` that counts, they are asked of the net as a linear counter system.
 
 use std::sync::Arc;
 
+use wsts_compiler::parse_counting_claim;
 use wsts_formats::Import;
 use wsts_formats::contest::{self, Subject};
 use wsts_runtime::internal::checker::net::linear as translate;
-use wsts_runtime::internal::linear::{Formula, System};
+use wsts_runtime::internal::linear::{Formula, Goal, System};
 use wsts_runtime::internal::{AnyModel, Compiled, Net, Property, Start};
 use wsts_runtime::{Reason, with_model};
 
+use super::foreign::{counter, failure};
+use super::select::missing;
 use super::{Input, Loaded, Request};
 use crate::output::{Failure, Origin};
 
@@ -40,6 +44,33 @@ impl Input {
         let place = |id: &str| Vec::from_iter(import.place(id));
         let transition = |id: &str| Vec::from_iter(import.transition(id));
         asked.ask(&place, &transition, file, request)
+    }
+
+    /// The net of another format with the one claim `text`.
+    pub(super) fn claim_of_import(
+        &self,
+        import: &Import,
+        name: &str,
+        text: &str,
+    ) -> Result<Loaded, Failure> {
+        let Asked { mut model, start } = self.translate(name, import.net(), import.start())?;
+        let rules = &model.system.model().rules;
+        let transition = |name: &str| match import
+            .transition(name)
+            .map_or_else(|| positions(rules.iter(), name), |rule| vec![rule])[..]
+        {
+            [] => Err(missing("transition", name, rules.iter().map(String::as_str))),
+            [only] => Ok(only),
+            _ => Err(format!("several transitions are named `{name}`: use an id")),
+        };
+        let claim =
+            parse_counting_claim(text, &model.system, |name| counter(import, name), transition);
+        let claim = claim.map_err(|errors| failure(Origin { name: "--claim", text }, errors))?;
+        if !matches!(claim.goal, Goal::Never(_) | Goal::Bounded) {
+            import.allow_progress().map_err(|cause| Failure::of(&self.path, cause))?;
+        }
+        model.properties.push(Property { name: "claim".into(), start, claim });
+        Ok(Loaded { models: vec![AnyModel::Linear(model)], ..Loaded::default() })
     }
 
     /// The one model of the language that is meant, with the questions of `file`.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::PoisonError;
 
-use wsts_compiler::{Message, TargetPattern, parse_claim, parse_target};
+use wsts_compiler::{Message, TargetPattern, is_counting_claim, parse_claim, parse_target};
 use wsts_formats::{Import, lola, pnml, spec, tina, tts};
 use wsts_runtime::internal::AnyModel;
 
@@ -36,7 +36,8 @@ impl Input {
         if let Some(target) = question.target.as_ref().filter(|_| self.format != Format::Tts) {
             import.set_target(patterns(&import, target.origin())?);
         }
-        if let Some(text) = &question.claim {
+        let counting = question.claim.as_deref().filter(|text| is_counting_claim(text));
+        if let Some(text) = question.claim.as_ref().filter(|_| counting.is_none()) {
             let flag = Origin { name: "--claim", text };
             let claim = parse_claim(text, |name| counter(&import, name));
             let claim = claim.map_err(|errors| failure(flag, errors))?;
@@ -47,7 +48,9 @@ impl Input {
             import.set_counts(counts).map_err(|cause| Failure::of(&self.path, cause))?;
         }
         let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        if let Some(file) = &question.properties {
+        if let Some(text) = counting {
+            return self.claim_of_import(&import, &name, text);
+        } else if let Some(file) = &question.properties {
             return self.ask_import(&import, &name, file.origin(), request);
         }
         if request.needs_target && !import.has_target() {
@@ -117,7 +120,7 @@ impl Input {
 }
 
 /// The counter that `name` means in a flag.
-fn counter(import: &Import, name: &str) -> Result<u32, String> {
+pub(super) fn counter(import: &Import, name: &str) -> Result<u32, String> {
     if let Some(ambiguity) = import.ambiguity(name) {
         warn(&ambiguity);
     }
@@ -142,7 +145,7 @@ fn counts(import: &Import, text: &str) -> Result<Vec<(u32, u32)>, Failure> {
     counts.ok_or_else(|| Failure::new("`--from` takes counts, as `{ A: 2, B }`"))
 }
 
-fn failure(flag: Origin<'_>, errors: Vec<Message>) -> Failure {
+pub(super) fn failure(flag: Origin<'_>, errors: Vec<Message>) -> Failure {
     let all = Failure::all(errors.into_iter().map(|error| flag.error(error.range, &error.text)));
     all.unwrap_or_else(|| Failure::new(format!("`{}` cannot be read", flag.name)))
 }

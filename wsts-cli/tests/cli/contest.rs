@@ -1,6 +1,6 @@
-//! `--properties`.
+//! `--properties`, and claims that count about nets from other formats.
 
-use crate::{Folder, pnml};
+use crate::{Folder, SPEC, check, pnml};
 
 const NET: &str = "<place id='p' initialMarking='2'><name><text>q</text></name></place><place id='q'/>\
     <transition id='t'/><arc source='p' target='t'/><arc source='t' target='q'/>";
@@ -68,4 +68,53 @@ fn bad_questions_are_errors() {
     output.is(2, &[]);
     assert_eq!(folder.read("p.xml"), PROPERTIES);
     folder.run(&["check", "n.pnml"]).is(2, &["--claim 'never stuck'"]);
+}
+
+#[test]
+fn every_claim_of_the_language_can_be_asked_of_each_format() {
+    let folder = folder();
+    folder.write("n.net", "pl p (2)\npl q\ntr t p -> q\n");
+    folder.write("n.lola", "PLACE p, q; MARKING p: 2; TRANSITION t CONSUME p: 1; PRODUCE q: 1;");
+    for (claim, status) in [
+        ("never stuck", 1),
+        ("never { p } if stuck", 0),
+        ("always count(p | q) == 2", 0),
+        ("always count(p) <= 1", 1),
+        ("always enabled(t) || 2 * count(q) - 1 >= 3", 0),
+        ("sometimes !enabled(t) && some(p)", 1),
+        ("eventually stuck", 0),
+        ("eventually { q: 3 }", 1),
+        ("enabled(t) leads to none(p) under fairness", 0),
+        ("terminates under fairness", 0),
+    ] {
+        for net in ["n.pnml", "n.net", "n.lola", "n.wsts"] {
+            folder.run(&["check", net, "--claim", claim]).is(status, &["claim"]);
+        }
+    }
+    check("n.spec", SPEC, &["--claim", "always count(busy | lock) == 1"]).is(0, &[]);
+    check("n.spec", SPEC, &["--claim", "always count(busy) < count(idle)"]).is(1, &[]);
+    check("n.tts", "2 2\n0 0 -> 1 1\n", &["--claim", "never stuck"]).is(1, &[]);
+    folder
+        .run(&["check", "n.pnml", "--claim", "never { p } if stuck", "--certificate", "c.json"])
+        .is(0, &[]);
+    folder.run(&["verify", "n.pnml", "c.json"]).is(0, &["confirmed"]);
+}
+
+#[test]
+fn bad_claims_are_errors() {
+    let folder = folder();
+    for (claim, parts) in [
+        ("always count(pp) < 2", ["--claim:1:14", "`pp`"]),
+        ("never enabled(u)", ["--claim:1:15", "transition"]),
+        ("always p < 2", ["--claim:1:8", "write `count(p)`"]),
+        ("never stuk", ["--claim:1:7", "`stuck`"]),
+        ("always count(p)", ["--claim:1:8", "expected"]),
+        ("never stuck from any", ["--claim:1:13", "takes no `from`"]),
+        ("each p leads to q", ["--claim:1:1", "only a protocol"]),
+    ] {
+        folder.run(&["check", "n.pnml", "--claim", claim]).is(2, &parts);
+    }
+    let fair = "PLACE p; MARKING p: 1; TRANSITION t WEAK FAIR CONSUME p: 1; PRODUCE ;";
+    check("n.lola", fair, &["--claim", "eventually stuck"]).is(2, &["`FAIR`"]);
+    check("n.lola", fair, &["--claim", "sometimes stuck"]).is(0, &[]);
 }

@@ -217,6 +217,18 @@ fn branch_actions(
     Ok(actions)
 }
 
+/// The claim of the one property of `model`, with the slots that follow its locations.
+pub(crate) fn only_claim(
+    model: &Model,
+    errors: &mut Diagnostics,
+) -> Result<(linear::Claim, Vec<Slot>), Reported> {
+    let only = model.properties.first().ok_or(Reported)?;
+    let mut slots = Slots::after(model);
+    let lowered = property(model, only, &mut Formulas::new(model, errors).with(&mut slots));
+    let lowered = lowered.map_err(|unfit| unfit.report(only.declaration.name.span, errors))?;
+    Ok((lowered.claim, slots.added))
+}
+
 fn property(
     model: &Model,
     property: &checked::Property,

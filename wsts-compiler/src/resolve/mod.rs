@@ -7,6 +7,7 @@ mod arithmetic;
 mod data;
 mod declaration;
 mod expression;
+mod foreign;
 mod implicit;
 mod location;
 mod property;
@@ -17,6 +18,7 @@ mod transition;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use foreign::{Names, foreign};
 use scope::{Role, Scope};
 
 use crate::checked::{Model, Sort};

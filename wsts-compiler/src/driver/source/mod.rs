@@ -1,10 +1,12 @@
 //! Models from text, for the command line and for snapshots.
 
+mod claim;
 mod question;
 mod rust;
 
 use std::ops::Range;
 
+pub use claim::{is_counting_claim, parse_counting_claim};
 pub use question::{Part, Replacement, TargetPattern, parse_claim, parse_target};
 use wsts_runtime::internal::AnyModel;
 use wsts_runtime::internal::conformance::Rulebook;

@@ -93,7 +93,7 @@ pub(super) fn require_tokens(
 pub type TargetPattern = Vec<(Vec<u32>, u32)>;
 
 /// Gives the counter of a name, or the error.
-type Find<'a> = &'a dyn Fn(&str) -> Result<u32, String>;
+pub(super) type Find<'a> = &'a dyn Fn(&str) -> Result<u32, String>;
 
 /// A target for a net from another format. `find` gives the counter of a name, or the error.
 ///
@@ -118,12 +118,7 @@ pub fn parse_claim(
     find: impl Fn(&str) -> Result<u32, String>,
 ) -> Result<Claim<Vec<TargetPattern>>, Vec<Message>> {
     parse_text(text, |tokens, errors| {
-        let property =
-            Parser::new(tokens, 0..tokens.len(), errors).whole_claim(Kind::Net, "claim")?;
-        if !matches!(property.origin, Origin::Init) {
-            let cause = "a net from this format starts where its file says, and takes no `from`";
-            return Err(errors.error(last_word(tokens, "from"), cause));
-        }
+        let property = own_claim(tokens, errors)?;
         let mut target = |target| resolve(target, &find, errors);
         Ok(match property.claim.as_ref().filter(|_| property.fairness.is_none()) {
             Some(syntax::Claim::Never(own)) => Claim::Never(target(own)),
@@ -142,7 +137,20 @@ pub fn parse_claim(
     })
 }
 
-fn parse_text<T>(
+/// A claim about the runs from the net's own start.
+pub(super) fn own_claim(
+    tokens: &[Token],
+    errors: &mut Diagnostics,
+) -> Result<syntax::Property, Reported> {
+    let property = Parser::new(tokens, 0..tokens.len(), errors).whole_claim(Kind::Net, "claim")?;
+    if !matches!(property.origin, Origin::Init) {
+        let cause = "a net from this format starts where its file says, and takes no `from`";
+        return Err(errors.error(last_word(tokens, "from"), cause));
+    }
+    Ok(property)
+}
+
+pub(super) fn parse_text<T>(
     text: &str,
     parse: impl FnOnce(&[Token], &mut Diagnostics) -> Result<T, Reported>,
 ) -> Result<T, Vec<Message>> {
@@ -164,7 +172,7 @@ fn resolve(
     errors: &mut Diagnostics,
 ) -> Vec<TargetPattern> {
     if let Some(condition) = target.iter().find_map(|pattern| pattern.condition.as_ref()) {
-        errors.error(condition.span, "this net has no shared variables for `if` to test");
+        errors.error(condition.span, "a target has lower bounds only: for a condition, give a claim, as in `--claim 'never count(p) > 1'`");
     }
     target.iter().map(|pattern| bounds(pattern, find, errors)).collect()
 }

@@ -1,0 +1,36 @@
+//! A property of a net that is not written in the language.
+
+use super::Resolver;
+use super::scope::Scope;
+use crate::checked::Model;
+use crate::diagnostic::Diagnostics;
+use crate::syntax::token::Token;
+use crate::syntax::{Declaration, Origin, Property};
+
+/// The names that a property has, each with its number.
+#[derive(Default)]
+pub(crate) struct Names {
+    pub places: Vec<(String, usize)>,
+    pub labels: Vec<(String, usize)>,
+}
+
+/// A net of `width` places without rules, whose one property is `property`, from any start.
+pub(crate) fn foreign(
+    property: Property,
+    width: usize,
+    names: &Names,
+    tokens: &[Token],
+    errors: &mut Diagnostics,
+) -> Model {
+    let scope = |names: &[(String, usize)]| {
+        let mut scope = Scope::default();
+        names.iter().for_each(|(name, number)| scope.insert(name, *number));
+        scope
+    };
+    let model = Model { locations: vec![Declaration::default(); width], ..Model::default() };
+    let mut resolver = Resolver::new(model, tokens, errors);
+    resolver.locations.push(scope(&names.places));
+    resolver.labels = scope(&names.labels);
+    resolver.properties(vec![Property { origin: Origin::Any, ..property }], None);
+    resolver.model
+}
