@@ -62,7 +62,7 @@ pub mod internal {
         show_formula, trace,
     };
     pub use crate::generated::Typed;
-    pub use crate::limits::{Meter, Stop, Tuning};
+    pub use crate::limits::{Meter, Notes, Stop, Tuning};
     pub use crate::model::simulate;
     pub use crate::model::{AnyModel, Compiled, Kind, ModelRef, Property};
     pub use crate::random::Random;

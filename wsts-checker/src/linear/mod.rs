@@ -7,6 +7,7 @@
 //! Whatever those claim of infinitely many configurations is an obligation that some formulas have
 //! no solution, and comes with a [`Refutation`].
 
+mod diagram;
 mod effect;
 mod expression;
 mod finite;
@@ -26,6 +27,7 @@ mod validate;
 mod views;
 mod watch;
 
+pub use diagram::{Diagram, Level};
 pub use effect::{Effect, Split};
 pub use expression::{Linear, Var};
 pub use finite::Finite;
@@ -56,6 +58,8 @@ use crate::{Checkable, Confirmed, Meter, Refusal, ensure, require};
 pub enum Proof {
     /// All that is reachable, one configuration at a time.
     Finite(Finite),
+    /// All that is reachable, and perhaps more, as a decision diagram. It shows only `never`.
+    Diagram(Diagram),
     /// All that is reachable, and more, as formulas.
     Symbolic {
         /// It avoids every place where a counterexample could end.
@@ -124,6 +128,7 @@ impl Proof {
                 return proof.discharge(&merged, &claim, obligations.refuter, obligations.meter);
             }
             Self::Finite(finite) => return finite.confirm(watched, claim, &mut obligations),
+            Self::Diagram(diagram) => return diagram.confirm(watched, claim, obligations.meter),
             Self::Symbolic { invariant, ranking } => {
                 invariant.establish(system, &watched.start, &mut obligations)?;
                 obligations.refute(&[&watched.end], &|| {

@@ -8,6 +8,7 @@ mod compatibility;
 mod contest;
 mod counting;
 mod formats;
+mod large_nets;
 mod limits;
 mod manual;
 mod outputs;

@@ -1,5 +1,6 @@
 //! Limits on a search, and the meter that enforces them.
 
+mod notes;
 mod tuning;
 
 use std::fmt;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+pub use notes::Notes;
 pub use tuning::Tuning;
 use wsts_checker::{Limit, Refusal};
 
@@ -24,6 +26,7 @@ pub struct Limits {
     memory: usize,
     pub(crate) threads: usize,
     tuning: Tuning,
+    notes: Option<Notes>,
     cancel: Option<Arc<AtomicBool>>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -43,6 +46,7 @@ impl Limits {
             memory: usize::MAX,
             threads: 1,
             tuning: Tuning::ALL,
+            notes: None,
             cancel: None,
             progress: None,
         }
@@ -71,6 +75,12 @@ impl Limits {
     #[doc(hidden)]
     pub fn tuning(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
+    }
+
+    /// Lets the search go on from `notes`, and add to them.
+    #[doc(hidden)]
+    pub fn notes(self, notes: Notes) -> Self {
+        Self { notes: Some(notes), ..self }
     }
 
     /// Stops the search soon after `flag` is set.
@@ -314,6 +324,11 @@ impl Meter {
     /// Whether some engine has been stopped by the limit on memory.
     pub(crate) fn has_run_out_of_memory(&self) -> bool {
         self.account.has_run_out_of_memory.load(Relaxed)
+    }
+
+    /// What earlier searches of the same model have left, if it is kept.
+    pub fn notes(&self) -> Option<&Notes> {
+        self.account.limits.notes.as_ref()
     }
 
     /// The work of this meter alone.

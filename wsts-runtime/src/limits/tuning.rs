@@ -21,6 +21,10 @@ pub struct Tuning {
     pub counting: bool,
     /// The forward search that a relaxed plan guides.
     pub ordering: bool,
+    /// The walks through large nets.
+    pub walks: bool,
+    /// The decision diagrams of large nets.
+    pub diagrams: bool,
     /// Looking for a smaller run than the first one found.
     pub shrinking: bool,
 }
@@ -37,6 +41,8 @@ impl Tuning {
         widest: true,
         counting: true,
         ordering: true,
+        walks: true,
+        diagrams: true,
         shrinking: true,
     };
 
@@ -53,6 +59,8 @@ impl Tuning {
             "widest" => &mut self.widest,
             "counting" => &mut self.counting,
             "ordering" => &mut self.ordering,
+            "walks" => &mut self.walks,
+            "diagrams" => &mut self.diagrams,
             _ => return None,
         } = false;
         Some(self)

@@ -36,6 +36,22 @@ impl<'a, T: 'a> Entrant<'a, T> {
         Self { side: 1, ..self }
     }
 
+    /// The same engine, which waits until each other one has done `work` for each unit of its share.
+    #[cfg(feature = "large-nets")]
+    pub fn after(self, work: u64) -> Self {
+        let Self { name, share, side, make } = self;
+        let delayed = Entrant::new(name, share, move || {
+            let mut engine = make();
+            let mut delay = Some(work * share);
+            move |meter: &mut Meter| {
+                let Some(delay) = delay.take() else { return engine(meter) };
+                meter.wait(delay);
+                Ok(None)
+            }
+        });
+        Entrant { side, ..delayed }
+    }
+
     /// The same engine, with `convert` applied to its answer.
     pub fn map<'b, U: 'b>(self, convert: fn(T) -> U) -> Entrant<'b, U>
     where

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 use wsts_compiler::Fairness;
-use wsts_runtime::internal::{Answer, Compiled, Narrator, PRINTED_ROWS, Property, Trace};
+use wsts_runtime::internal::{Answer, Compiled, Narrator, Notes, PRINTED_ROWS, Property, Trace};
 use wsts_runtime::report::Finding;
 use wsts_runtime::{Outcome, Reason};
 
@@ -31,6 +31,8 @@ pub struct Job<K: Saved> {
     pub fairness: Arc<Fairness>,
     /// The property's number in the model.
     pub number: usize,
+    /// What the searches for its earlier properties have found out.
+    pub notes: Notes,
     pub style: Style,
     pub wants_digest: bool,
 }
@@ -48,7 +50,8 @@ impl<K: Saved> Job<K> {
 
     pub fn run(&self, allowance: &Allowance) -> Done<K> {
         let started = Instant::now();
-        let mut answer = self.property().check(&*self.model.system, &allowance.limits);
+        let limits = allowance.limits.clone().notes(self.notes.clone());
+        let mut answer = self.property().check(&*self.model.system, &limits);
         if let Outcome::Unknown(reason) = &mut answer.outcome {
             *reason = allowance.cause(reason);
         }

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use serde_json::json;
 use wsts_compiler::Fairness;
-use wsts_runtime::internal::{AnyModel, Compiled};
+use wsts_runtime::internal::{AnyModel, Compiled, Notes};
 use wsts_runtime::report::{Finding, Report};
 use wsts_runtime::{Outcome, with_model};
 
@@ -152,6 +152,7 @@ impl<'a> Checker<'a> {
         unsupported: &mut &[Unsupported],
     ) -> Result<(), Failure> {
         let mut findings = Vec::new();
+        let notes = Notes::default();
         for number in 0..model.properties.len() {
             while let [next, rest @ ..] = *unsupported
                 && next.position == number
@@ -164,6 +165,7 @@ impl<'a> Checker<'a> {
                 model: model.clone(),
                 fairness: self.fairness.clone(),
                 number,
+                notes: notes.clone(),
                 style: self.style.clone(),
                 wants_digest: self.certificate.is_some(),
             });
@@ -177,7 +179,7 @@ impl<'a> Checker<'a> {
         }
         if self.arguments.files.len() == 1 {
             // The process ends soon, which frees a large net faster.
-            std::mem::forget(model);
+            std::mem::forget((model, notes));
         }
         Ok(())
     }

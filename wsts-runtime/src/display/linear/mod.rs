@@ -61,6 +61,14 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
             let count = finite.blocks.iter().map(Vec::len).sum();
             return Some((ProofKind::Finite, vec![all_explored(count, "configurations")]));
         }
+        Proof::Diagram(diagram) => {
+            let nodes: usize = diagram.levels.iter().map(|level| level.nodes.len()).sum();
+            let line = format!(
+                "a decision diagram of {nodes} nodes holds all that is reachable, and nothing that \
+                 matches the target"
+            );
+            return Some((ProofKind::Finite, vec![line]));
+        }
         Proof::Counted { cuts, ranking } => {
             let printer = Printer { system, first_marked: system.width() };
             return Some((ProofKind::Counting, proof::counting_lines(&printer, cuts, ranking)));

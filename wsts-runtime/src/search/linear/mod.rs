@@ -8,6 +8,8 @@ mod components;
 mod instances;
 mod merge;
 mod progress;
+#[cfg(feature = "large-nets")]
+mod reach;
 mod safety;
 mod samples;
 mod shrink;
@@ -106,6 +108,10 @@ fn has_locals(system: &System) -> bool {
 
 fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<System>, Reason> {
     let question = Question { watched, claim, true_up_to: AtomicI64::new(-1) };
+    #[cfg(feature = "large-nets")]
+    if let Some(found) = reach::search(&question, meter) {
+        return found;
+    }
     let Won { answer, engine } = race(entrants(&question), meter)
         .map_err(|unanswered| reason(&question, unanswered.stop))?;
     let certificate = match answer {
