@@ -82,7 +82,10 @@ mod readme {}
 #[doc(hidden)]
 pub mod __private {
     pub use wsts_macros::{include_model, models};
+    pub use wsts_runtime::Model;
+    pub use wsts_runtime::conformance::{ParseStepError, Place};
     pub use wsts_runtime::generated::*;
+    pub use wsts_runtime::internal::conformance::{Driven, LazyRulebook, Pick, parse_step};
 }
 
 /// Processes that move alone, in pairs, or all at once. See the [language](manual::language) and

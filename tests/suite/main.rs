@@ -17,6 +17,7 @@ mod generic;
 #[allow(dead_code)]
 mod hygiene;
 mod language;
+mod layers;
 mod long_runs;
 mod orders;
 #[cfg(feature = "report")]

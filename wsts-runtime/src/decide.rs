@@ -5,9 +5,9 @@ use std::sync::Arc;
 use wsts_checker::replay::refutes;
 use wsts_checker::{Checkable, Goal, Refusal};
 
-use crate::display::{Diagram, Narrator, PRINTED_ROWS};
+use crate::display::{Diagram, Narrator, PRINTED_ROWS, Show, Trace};
 use crate::limits::Meter;
-use crate::model::{Kind, Property};
+use crate::model::{Compiled, Kind, Property};
 use crate::run::RunOf;
 use crate::search::Found;
 use crate::search::explicit::{Walk, Walked};
@@ -28,6 +28,20 @@ pub struct Answer<K: Checkable> {
     pub engine: &'static str,
     /// The work of the search.
     pub work: u64,
+}
+
+impl<'a, K: Show> Narrator<'a, K> {
+    /// It gives each step of the list a row.
+    pub fn whole(model: &'a Compiled<K>) -> Self {
+        Self::new(&model.system, &model.diagram)
+    }
+
+    /// The trace of the run that decides `property`, if one does.
+    pub fn answer(&self, property: &Property<K>, answer: &Answer<K>) -> Option<Trace> {
+        let run = answer.run.as_ref()?;
+        let wait = self.system.wait(&property.start, &property.claim, answer.certificate.as_ref()?);
+        Some(self.tell(run, wait))
+    }
 }
 
 impl<K: Kind> Property<K> {

@@ -32,7 +32,7 @@ pub use algorithms::{
     Automaton, Exploration, Simulation, boundedness, coverability, explore, inevitability,
     is_simulated_by, simulate, simulates, termination,
 };
-pub use generated::Model;
+pub use conformance::declared::Model;
 pub use limits::{Limits, Progress};
 pub use run::Run;
 pub use system::{
@@ -75,6 +75,7 @@ pub mod internal {
     pub mod conformance {
         pub use crate::algorithms::draw_step;
         pub use crate::conformance::crowd::{Crowd, Event, Member, Taken};
+        pub use crate::conformance::driven::{Driven, LazyRulebook, Pick, parse_step};
         pub use crate::conformance::kinds::{Conforming, is_after_drops};
         pub use crate::conformance::rulebook::{Case, Entry, LinearForm, Part, Rulebook};
         pub use crate::conformance::stepper::{Stepper, alternatives};

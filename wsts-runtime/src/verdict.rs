@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use wsts_checker::Refusal;
+
 use crate::Run;
+use crate::limits::Stop;
 
 /// The answer to a question.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,6 +78,29 @@ pub enum Reason {
     /// The checker refused a certificate, for this cause. It is a bug in this library, or in a
     /// system of your own that is not as monotone as it promises.
     Internal(String),
+}
+
+impl From<Stop> for Reason {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Work | Stop::Allowance => Self::Work,
+            Stop::Time => Self::Time,
+            Stop::Memory => Self::Memory,
+            Stop::Cancelled => Self::Cancelled,
+            Stop::Overflow => Self::Overflow,
+            Stop::GaveUp => Self::Undecidable,
+            Stop::LostRun => Self::Internal("a run that was found cannot be rebuilt".into()),
+        }
+    }
+}
+
+impl From<Refusal> for Reason {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Wrong(cause) => Self::Internal(cause),
+            Refusal::Stopped(limit) => Stop::from(limit).into(),
+        }
+    }
 }
 
 impl fmt::Display for Reason {

@@ -18,6 +18,9 @@ use crate::{Import, Problem};
 /// The most shared or local states that a file may declare. Only those that it uses cost anything.
 const MAX_STATES: u32 = 1_000_000_000;
 
+/// The bytes of `0 0->0 0` and its line break.
+const SHORTEST_LINE: usize = 9;
+
 /// A shared state, and threads in local states.
 #[derive(Clone, Debug, Default)]
 pub struct State {
@@ -129,15 +132,17 @@ impl File {
     /// # Errors
     /// At the first place that is wrong.
     pub fn read(text: &str) -> Result<Self, Problem> {
+        // Growing step by step would leave as much garbage again with the allocator.
+        let most_steps = text.matches('>').count().min(text.len() / SHORTEST_LINE);
         let mut lines = lines(text);
         let mut file = Self {
             declared: header(lines.next())?,
-            steps: Vec::new(),
+            steps: Vec::with_capacity(most_steps),
             transfers: Vec::new(),
             targets: Vec::new(),
             warnings: Vec::new(),
         };
-        let mut last_alike = HashMap::default();
+        let mut last_alike = HashMap::with_capacity_and_hasher(most_steps, Default::default());
         for mut line in lines {
             let range = line.range();
             if line.is_target() {

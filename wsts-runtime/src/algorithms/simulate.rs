@@ -4,7 +4,7 @@ use super::explore::ended;
 use crate::limits::{Meter, Stop};
 use crate::random::Random;
 use crate::run::RunOf;
-use crate::search::explicit::Successor;
+use crate::search::explicit::{Explorable, Successor};
 use crate::{Ending, Limits, Reason, Run, System};
 
 /// A random run of `steps` steps, or fewer if none is enabled. Each is drawn evenly from the enabled
@@ -59,11 +59,11 @@ pub(crate) fn simulate_with<S: System>(
     Ok(ended(system, run))
 }
 
-/// The next step that [`simulate`](crate::model::simulate) would draw, for a run too long to keep.
+/// The next step that `simulate` would draw, for a run too long to keep.
 ///
 /// # Errors
 /// At a limit.
-pub fn draw_step<K: crate::model::Kind>(
+pub fn draw_step<K: Explorable>(
     model: &K,
     config: &K::Config,
     random: &mut Random,

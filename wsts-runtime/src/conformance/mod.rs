@@ -10,6 +10,7 @@
 
 mod coverage;
 pub(crate) mod crowd;
+pub(crate) mod declared;
 pub(crate) mod driven;
 mod guard;
 mod history;

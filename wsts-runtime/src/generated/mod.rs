@@ -25,8 +25,6 @@ pub use tokens::{Tokens, successors as timed_successors};
 pub use verdict::{check, check_all};
 
 use crate::StepError;
-pub use crate::conformance::driven::{Driven, LazyRulebook, Pick, parse_step};
-pub use crate::conformance::{ParseStepError, Place};
 use crate::display::Show;
 pub use crate::model::Compiled;
 use crate::model::Kind;
@@ -40,7 +38,6 @@ pub use crate::{
 };
 #[cfg(feature = "serde")]
 pub use serde;
-use wsts_checker::Checkable;
 pub use wsts_checker::channel::{Channels, Config as ChannelConfig};
 pub use wsts_checker::linear::System as Linear;
 pub use wsts_checker::net::Net;
@@ -56,28 +53,6 @@ pub mod prelude {
     };
 
     pub use crate::{Age, Overflow, StepError};
-}
-
-/// A system that a macro generated, with its properties.
-pub trait Model: System<Config: Driven<Step = Self::Step>> {
-    /// The name of the model.
-    const NAME: &'static str;
-    /// The names of its properties, in order.
-    const PROPERTIES: &'static [&'static str];
-
-    /// The smallest configuration of `init`, if the model has one.
-    #[must_use]
-    fn initial() -> Option<Self::Config> {
-        let model = Self::Config::model();
-        model.system.starts(model.init.as_ref()?).next().map(|raw| Typed::lift(&raw))
-    }
-
-    /// Decides the property of this name, if there is one, under limits of your own.
-    #[must_use]
-    fn check(property: &str, limits: &Limits) -> Option<Verdict<Self::Config, Self::Step>> {
-        let at = Self::PROPERTIES.iter().position(|name| *name == property)?;
-        Some(Typed::check(at, limits))
-    }
 }
 
 pub type Text = &'static str;

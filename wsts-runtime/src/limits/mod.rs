@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 
 pub use notes::Notes;
 pub use tuning::Tuning;
-use wsts_checker::{Limit, Refusal};
+use wsts_checker::Limit;
 
-use crate::{Overflow, Reason};
+use crate::Overflow;
 
 /// How much one question may cost. A search that hits a limit answers *unknown*.
 ///
@@ -178,20 +178,6 @@ impl From<Overflow> for Stop {
     }
 }
 
-impl From<Stop> for Reason {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::Work | Stop::Allowance => Self::Work,
-            Stop::Time => Self::Time,
-            Stop::Memory => Self::Memory,
-            Stop::Cancelled => Self::Cancelled,
-            Stop::Overflow => Self::Overflow,
-            Stop::GaveUp => Self::Undecidable,
-            Stop::LostRun => Self::Internal("a run that was found cannot be rebuilt".into()),
-        }
-    }
-}
-
 impl From<Limit> for Stop {
     fn from(limit: Limit) -> Self {
         match limit {
@@ -200,15 +186,6 @@ impl From<Limit> for Stop {
             Limit::Memory => Self::Memory,
             Limit::Cancelled => Self::Cancelled,
             Limit::Overflow => Self::Overflow,
-        }
-    }
-}
-
-impl From<Refusal> for Reason {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Wrong(cause) => Self::Internal(cause),
-            Refusal::Stopped(limit) => Stop::from(limit).into(),
         }
     }
 }

@@ -12,6 +12,7 @@ mod hearing;
 mod part;
 mod transitions;
 mod translate;
+mod wire;
 
 use std::sync::Arc;
 

@@ -46,7 +46,7 @@ impl Wire for Linear {
 }
 
 /// Writes the number of a variant, and its content.
-pub(super) fn tagged(tag: u32, content: &[&dyn Fn(&mut String)], out: &mut String) {
+pub(crate) fn tagged(tag: u32, content: &[&dyn Fn(&mut String)], out: &mut String) {
     tag.put(out);
     content.iter().for_each(|put| put(out));
 }

@@ -5,9 +5,10 @@
 
 mod linear;
 mod models;
-mod template;
 
 use std::fmt::Write;
+
+pub(crate) use linear::tagged;
 
 /// The text that is left to read.
 pub struct Reader<'a>(&'a str);

@@ -6,25 +6,18 @@ use super::fold::Fold;
 use super::telling::{Length, Moment, Outline, Script, tell};
 use super::{Duty, Passage, State, Subject, Trace, Wait};
 use crate::Run;
-use crate::decide::Answer;
 use crate::display::{Cell, Diagram, Show};
-use crate::model::{Compiled, Property};
 use crate::run::RunOf;
 
 /// Makes traces of the runs of one model.
 pub struct Narrator<'a, K> {
-    system: &'a K,
+    pub(crate) system: &'a K,
     diagram: &'a Diagram,
     length: Length,
 }
 
 impl<'a, K: Show> Narrator<'a, K> {
-    /// It gives each step of the list a row.
-    pub fn whole(model: &'a Compiled<K>) -> Self {
-        Self::new(&model.system, &model.diagram)
-    }
-
-    /// As [`whole`](Self::whole). With an empty `diagram`, the processes of a `Net` are tokens.
+    /// It gives each step of the list a row. With an empty `diagram`, the processes of a `Net` are tokens.
     pub fn new(system: &'a K, diagram: &'a Diagram) -> Self {
         Self { system, diagram, length: Length { most: usize::MAX, folds: false } }
     }
@@ -46,14 +39,7 @@ impl<'a, K: Show> Narrator<'a, K> {
         self.tell(run, None)
     }
 
-    /// The trace of the run that decides `property`, if one does.
-    pub fn answer(&self, property: &Property<K>, answer: &Answer<K>) -> Option<Trace> {
-        let run = answer.run.as_ref()?;
-        let wait = self.system.wait(&property.start, &property.claim, answer.certificate.as_ref()?);
-        Some(self.tell(run, wait))
-    }
-
-    fn tell(&self, run: &RunOf<K>, wait: Option<Wait>) -> Trace {
+    pub(crate) fn tell(&self, run: &RunOf<K>, wait: Option<Wait>) -> Trace {
         let script = Named { system: self.system, diagram: self.diagram, run };
         let outline = Outline { subject: self.system.subject(self.diagram), wait, ..run.outline() };
         tell(&script, &outline, self.length)

@@ -1,8 +1,7 @@
 //! Templates as text.
 
-use super::linear::tagged;
-use super::{Reader, Wire, wire};
-use crate::template::{Action, LocalVariable, Message, Slot, StepsAre, Template};
+use super::{Action, LocalVariable, Message, Slot, StepsAre, Template};
+use crate::wire::{Reader, Wire, tagged, wire};
 
 wire!(Template { name, locations, slots, rules, actions, seeds, init, properties, diagram });
 wire!(LocalVariable { name, values, initial, pointer });
