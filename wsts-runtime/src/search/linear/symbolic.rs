@@ -5,7 +5,7 @@
 
 use wsts_checker::linear::{Goal, Proof};
 
-use super::progress::Argument;
+use super::progress::{Attempt, Draft};
 use super::safety::{Exclusion, Prover, Style, views};
 use super::{Answer, Question};
 use crate::limits::{Meter, Stop};
@@ -19,13 +19,14 @@ pub(super) struct Symbolic<'a> {
     question: &'a Question<'a>,
     uses_views: bool,
     prover: Option<Prover<'a>>,
+    draft: Draft,
     round: u32,
 }
 
 impl<'a> Symbolic<'a> {
     /// With `uses_views`, the views are found first, and all else is proved within them.
     pub fn new(question: &'a Question<'a>, uses_views: bool) -> Self {
-        Self { question, uses_views, prover: None, round: 0 }
+        Self { question, uses_views, prover: None, draft: Draft::new(question.watched), round: 0 }
     }
 
     /// Does one round.
@@ -76,14 +77,18 @@ impl<'a> Symbolic<'a> {
         if let Exclusion::Reached(sample) = prover.exclude(&question.watched.end, meter)? {
             return Ok(Some(Answer::Run(prover.samples.tree.run_to(sample))));
         }
-        let ranking = match question.claim.goal {
-            Goal::Never(_) => Some(Vec::new()),
-            _ => Argument::find(question, prover, ration / 4, meter)?,
+        let attempt = match question.claim.goal {
+            Goal::Never(_) => Attempt::Finished(Vec::new()),
+            _ => self.draft.finish(question, prover, ration / 3, meter)?,
         };
-        let Some(ranking) = ranking else {
-            // Most likely the claim is false. That is for the other engines to show.
-            meter.wait(ration / 2);
-            return Ok(None);
+        let ranking = match attempt {
+            Attempt::Finished(ranking) => ranking,
+            Attempt::Unproved => return Ok(None),
+            Attempt::NoSuggestion => {
+                // Most likely the claim is false. That is for the other engines to show.
+                meter.wait(ration / 2);
+                return Ok(None);
+            }
         };
         Ok(Some(Answer::Proof(Proof::Symbolic { invariant: prover.invariant(meter)?, ranking })))
     }

@@ -8,14 +8,13 @@
 
 mod cycle;
 mod rank;
+mod suggest;
 
 use std::collections::BTreeSet;
 
 use wsts_checker::Overflow;
 use wsts_checker::System as _;
-use wsts_checker::linear::{
-    Actor, Config, Formula, Goal, Linear, Reason, Step, System, Tail, breaks, spoils_rank,
-};
+use wsts_checker::linear::{Actor, Config, Formula, Reason, Step, System, Tail, Watched};
 
 pub(super) use self::cycle::fair_cycle;
 use super::Question;
@@ -51,89 +50,132 @@ struct Case {
     sifted: usize,
 }
 
-pub(super) struct Argument<'a, 'p> {
-    question: &'a Question<'a>,
-    prover: &'p mut Prover<'a>,
-    /// The work that the prover may spend on one obligation.
-    patience: u64,
-    duties: Vec<(Actor, Formula)>,
+impl Case {
+    fn has(&self, Witness { transition, before, after }: &Witness) -> bool {
+        let tail = &self.tail;
+        tail.transitions.binary_search(transition).is_ok()
+            && tail.constants.iter().all(|own| own.value(before) == own.value(after))
+            && tail.region.holds(before)
+            && tail.region.holds(after)
+    }
+}
+
+/// An argument as far as it has come. A reason never makes a case harder, so none is taken back.
+pub(super) struct Draft {
     witnesses: Vec<Witness>,
     /// The samples before this one have given their witnesses.
     harvested: u32,
     reasons: Vec<Reason>,
+    /// The cases that are left, the next one last.
+    open: Vec<Case>,
 }
 
-impl<'a, 'p> Argument<'a, 'p> {
-    /// The reasons why no run stays in the region, if they are found.
-    pub fn find(
-        question: &'a Question<'a>,
-        prover: &'p mut Prover<'a>,
-        patience: u64,
-        meter: &mut Meter,
-    ) -> Result<Option<Vec<Reason>>, Stop> {
-        let duties =
-            if question.claim.is_fair { question.system().obligations() } else { Vec::new() };
-        let mut argument = Self {
-            question,
-            prover,
-            patience,
-            duties,
-            witnesses: Vec::new(),
-            harvested: 0,
-            reasons: Vec::new(),
-        };
-        let mut open =
-            vec![Case { tail: Tail::of(question.watched), witnesses: Vec::new(), sifted: 0 }];
-        while let Some(case) = open.pop() {
-            let Some(cases) = argument.narrow(case, meter)? else { return Ok(None) };
-            open.extend(cases);
-        }
-        Ok(Some(argument.reasons))
+/// How an attempt to finish a draft ends.
+pub(super) enum Attempt {
+    Finished(Vec<Reason>),
+    /// The prover needs more work, or another style, for a suggestion that no sample spoils.
+    Unproved,
+    /// The samples spoil every suggestion.
+    NoSuggestion,
+}
+
+impl Draft {
+    pub fn new(watched: &Watched<'_>) -> Self {
+        let whole = Case { tail: Tail::of(watched), witnesses: Vec::new(), sifted: 0 };
+        Self { witnesses: Vec::new(), harvested: 0, reasons: Vec::new(), open: vec![whole] }
     }
 
+    /// Goes on with the argument. The prover may spend `patience` on one obligation.
+    pub fn finish<'a>(
+        &mut self,
+        question: &'a Question<'a>,
+        prover: &mut Prover<'a>,
+        patience: u64,
+        meter: &mut Meter,
+    ) -> Result<Attempt, Stop> {
+        let duties =
+            if question.claim.is_fair { question.system().obligations() } else { Vec::new() };
+        let mut argument =
+            Argument { question, prover, patience, duties, draft: self, has_given_up: false };
+        while let Some(mut case) = argument.draft.open.pop() {
+            argument.has_given_up = false;
+            match argument.narrow(&mut case, meter) {
+                Ok(Some(cases)) => argument.draft.open.extend(cases),
+                unfinished => {
+                    argument.draft.open.push(case);
+                    unfinished?;
+                    let is_unproved = argument.has_given_up;
+                    return Ok(if is_unproved { Attempt::Unproved } else { Attempt::NoSuggestion });
+                }
+            }
+        }
+        Ok(Attempt::Finished(self.reasons.clone()))
+    }
+}
+
+struct Argument<'a, 'p> {
+    question: &'a Question<'a>,
+    prover: &'p mut Prover<'a>,
+    patience: u64,
+    duties: Vec<(Actor, Formula)>,
+    draft: &'p mut Draft,
+    /// Whether the prover left an obligation of the case at hand open.
+    has_given_up: bool,
+}
+
+impl<'a> Argument<'a, '_> {
     fn system(&self) -> &'a System {
         self.question.system()
     }
 
     /// Adds reasons for `case`, and gives the cases that they leave, the first one last.
-    fn narrow(&mut self, mut case: Case, meter: &mut Meter) -> Result<Option<Vec<Case>>, Stop> {
-        self.drop_untaken(&mut case, meter)?;
-        if case.tail.transitions.is_empty() {
-            self.reasons.push(Reason::Exhausted);
-            return Ok(Some(Vec::new()));
-        }
-        if let Some(reason) = self.find_ending(&mut case, meter)? {
-            self.reasons.push(reason);
-            return Ok(Some(Vec::new()));
-        }
-        if let Some(rank) = self.find_rank(&mut case, meter)? {
-            case.tail.constants.push(rank.clone());
-            self.reasons.push(Reason::Rank(rank));
-            return Ok(Some(vec![Case { witnesses: Vec::new(), sifted: 0, ..case }]));
-        }
-        let Some(condition) = self.find_split(&mut case, meter)? else { return Ok(None) };
-        let within = |known: Formula| {
-            let region = Formula::all([case.tail.region.clone(), known]);
-            Case { tail: Tail { region, ..case.tail.clone() }, witnesses: Vec::new(), sifted: 0 }
+    fn narrow(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Vec<Case>>, Stop> {
+        self.drop_untaken(case, meter)?;
+        let ending = if case.tail.transitions.is_empty() {
+            Some(Reason::Exhausted)
+        } else {
+            self.find_ending(case, meter)?
         };
-        let cases = vec![within(condition.negated()), within(condition.clone())];
-        self.reasons.push(Reason::Split(condition));
-        Ok(Some(cases))
+        let mut tails = Vec::new();
+        let reason = if let Some(ending) = ending {
+            ending
+        } else if let Some(rank) = self.find_rank(case, meter)? {
+            let constants = [&case.tail.constants[..], std::slice::from_ref(&rank)].concat();
+            tails.push(Tail { constants, ..case.tail.clone() });
+            Reason::Rank(rank)
+        } else if let Some(condition) = self.find_split(case, meter)? {
+            for known in [condition.negated(), condition.clone()] {
+                let region = Formula::all([case.tail.region.clone(), known]);
+                tails.push(Tail { region, ..case.tail.clone() });
+            }
+            Reason::Split(condition)
+        } else {
+            return Ok(None);
+        };
+        meter.spend(tails.len() * case.witnesses.len() * (2 + case.tail.constants.len()))?;
+        self.draft.reasons.push(reason);
+        let narrower = |tail| {
+            let mut own = Case { tail, witnesses: Vec::new(), sifted: case.sifted };
+            let kept = case.witnesses.iter().filter(|&&at| own.has(&self.draft.witnesses[at]));
+            own.witnesses = kept.copied().collect();
+            own
+        };
+        Ok(Some(tails.into_iter().map(narrower).collect()))
     }
 
     /// Brings the witnesses of `case` up to date with the samples.
     fn sift(&mut self, case: &mut Case, meter: &mut Meter) -> Result<(), Stop> {
         let system = self.system();
         let region = &self.question.watched.region;
-        while self.harvested < self.prover.samples.tree.len() {
-            let before = self.prover.samples.tree.config(self.harvested);
+        while self.draft.harvested < self.prover.samples.tree.len() {
+            let before = self.prover.samples.tree.config(self.draft.harvested);
             meter.spend(system.transitions().len())?;
             if region.holds(before) {
                 for (step, after) in system.successors(before).take(STEPS_OF_A_SAMPLE).flatten() {
                     meter.spend(8 + after.len() / 2)?;
                     if region.holds(&after) {
                         meter.hold(128 + 8 * after.len())?;
-                        self.witnesses.push(Witness {
+                        self.draft.witnesses.push(Witness {
                             transition: step.transition,
                             before: before.clone(),
                             after,
@@ -141,27 +183,18 @@ impl<'a, 'p> Argument<'a, 'p> {
                     }
                 }
             }
-            self.harvested += 1;
+            self.draft.harvested += 1;
         }
-        let tail = &case.tail;
-        meter.spend((self.witnesses.len() - case.sifted) * (2 + tail.constants.len()))?;
-        let fits = |&at: &usize| {
-            let Witness { transition, before, after } = &self.witnesses[at];
-            tail.transitions.binary_search(transition).is_ok()
-                && tail
-                    .constants
-                    .iter()
-                    .all(|constant| constant.value(before) == constant.value(after))
-                && tail.region.holds(before)
-                && tail.region.holds(after)
-        };
-        case.witnesses.extend((case.sifted..self.witnesses.len()).filter(fits));
-        case.sifted = self.witnesses.len();
+        let all = &self.draft.witnesses;
+        meter.spend((all.len() - case.sifted) * (2 + case.tail.constants.len()))?;
+        let new: Vec<usize> = (case.sifted..all.len()).filter(|&at| case.has(&all[at])).collect();
+        case.witnesses.extend(new);
+        case.sifted = self.draft.witnesses.len();
         Ok(())
     }
 
     fn witnesses<'s>(&'s self, case: &'s Case) -> impl Iterator<Item = &'s Witness> {
-        case.witnesses.iter().map(|&at| &self.witnesses[at])
+        case.witnesses.iter().map(|&at| &self.draft.witnesses[at])
     }
 
     /// Has the prover show that `bad` is unreachable. It gives `None` if that takes too long.
@@ -186,7 +219,10 @@ impl<'a, 'p> Argument<'a, 'p> {
         let bad = Formula::all([case.tail.takes(self.system(), transition)?, bad]);
         meter.spend(bad.size())?;
         let sample = match self.exclude(&bad, meter)? {
-            None => return Ok(Trial::Open),
+            None => {
+                self.has_given_up = true;
+                return Ok(Trial::Open);
+            }
             Some(Exclusion::Proved) => return Ok(Trial::Proved),
             Some(Exclusion::Reached(sample)) => sample,
         };
@@ -195,7 +231,7 @@ impl<'a, 'p> Argument<'a, 'p> {
             self.prover.choices(&before, transition, &bad, meter)?.ok_or(Stop::LostRun)?;
         let after =
             self.system().fire(&before, &Step { transition, choices })?.ok_or(Stop::LostRun)?;
-        self.witnesses.push(Witness { transition, before, after });
+        self.draft.witnesses.push(Witness { transition, before, after });
         self.sift(case, meter)?;
         Ok(Trial::Spoilt)
     }
@@ -228,153 +264,8 @@ impl<'a, 'p> Argument<'a, 'p> {
         }
         if !dropped.is_empty() {
             case.tail.transitions.retain(|at| dropped.binary_search(at).is_err());
-            self.reasons.push(Reason::Drop(dropped));
+            self.draft.reasons.push(Reason::Drop(dropped));
         }
         Ok(())
-    }
-
-    /// The duties of the actors that no transition of the tail moves.
-    fn unserved(&self, case: &Case) -> Vec<(Actor, Formula)> {
-        let movers: BTreeSet<Actor> =
-            case.tail.transitions.iter().flat_map(|&at| self.system().movers(at, None)).collect();
-        self.duties.iter().filter(|(actor, _)| !movers.contains(actor)).cloned().collect()
-    }
-
-    /// A reason that ends `case`, although it has steps.
-    fn find_ending(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Reason>, Stop> {
-        for (actor, obliged) in self.unserved(case) {
-            meter.spend(case.witnesses.len())?;
-
-            if self.witnesses(case).all(|witness| obliged.holds(&witness.before))
-                && self.exclude_steps(case, &|_| Ok(obliged.negated()), meter)? == Trial::Proved
-            {
-                return Ok(Some(Reason::Unfair(actor)));
-            }
-        }
-        while self.question.claim.goal == Goal::Bounded {
-            let system = self.system();
-            let changing = case.tail.changing(system);
-            let Some(limit) = rank::ceiling(system, &changing, &mut self.witnesses(case), meter)?
-            else {
-                break;
-            };
-            let rises = |at| Ok(Formula::atom(system.effect(at).gain(&limit)?.plus(-1)?));
-            match self.exclude_steps(case, &rises, meter)? {
-                Trial::Spoilt => continue,
-                Trial::Open => break,
-                Trial::Proved => {}
-            }
-            let exceeded = |_| Ok(Formula::at_least(&limit, &changing)?.negated());
-            let is_confined = self.exclude_steps(case, &exceeded, meter)? == Trial::Proved;
-            return Ok(is_confined.then_some(Reason::Confined(limit)));
-        }
-        Ok(None)
-    }
-
-    /// The comparisons that the transitions of the tail test, and those of its region.
-    fn comparisons(&self, case: &Case) -> Vec<Linear> {
-        let mut comparisons = BTreeSet::new();
-        let guards = case.tail.transitions.iter().map(|&at| self.system().enabled(at));
-        for formula in guards.chain([&case.tail.region]) {
-            formula.for_each_atom(&mut |atom| comparisons.extend([atom]));
-        }
-        comparisons.into_iter().cloned().collect()
-    }
-
-    /// A rank that some witness lowers. Its floor is 0, or what one of the guards keeps it above.
-    fn find_rank(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Linear>, Stop> {
-        let system = self.system();
-        let has_ceiling = |atom: &Linear| {
-            atom.terms().iter().any(|&(var, factor)| factor < 0 && !system.is_finite(var))
-        };
-        let floors = self.comparisons(case).into_iter().filter(has_ceiling).map(Some);
-        for floor in [None].into_iter().chain(floors) {
-            loop {
-                let rank = rank::lowered(system, floor.as_ref(), &mut self.witnesses(case), meter)?;
-                let Some(rank) = rank else { break };
-                meter.spend(case.witnesses.len())?;
-                let sinks = |witness: &Witness| {
-                    rank.value(&witness.before) < 0
-                        && rank.value(&witness.after) < rank.value(&witness.before)
-                };
-                if self.witnesses(case).any(sinks) {
-                    break;
-                }
-                match self.exclude_steps(case, &|at| spoils_rank(system, at, &rank), meter)? {
-                    Trial::Proved => return Ok(Some(rank)),
-                    Trial::Spoilt => {}
-                    Trial::Open => break,
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// A condition that no step makes false, and that is true at some witnesses but not at all.
-    fn find_split(&mut self, case: &mut Case, meter: &mut Meter) -> Result<Option<Formula>, Stop> {
-        let system = self.system();
-        let mut unserved = self.unserved(case);
-        unserved.retain(|(_, obliged)| {
-            self.witnesses(case).any(|witness| obliged.holds(&witness.before))
-        });
-        let mut candidates = Vec::new();
-        for (actor, _) in &unserved {
-            if let Actor::Process(counter) = *actor {
-                candidates.push(Formula::at_least(&counter.into(), &1.into())?);
-            }
-        }
-        candidates.extend(self.closed_controls(case, meter)?);
-        for atom in self.comparisons(case) {
-            candidates.push(Formula::Atom(atom.complement()));
-            candidates.push(Formula::Atom(atom));
-        }
-        for (_, obliged) in unserved {
-            candidates.push(obliged.clone());
-            obliged.for_each_atom(&mut |atom| {
-                candidates.extend([atom.clone(), atom.complement()].map(Formula::Atom))
-            });
-        }
-        for condition in candidates {
-            meter.spend(case.witnesses.len() * (1 + condition.size() / 8))?;
-            let is_kept = |witness: &Witness| {
-                !condition.holds(&witness.before) || condition.holds(&witness.after)
-            };
-            let divides = self.witnesses(case).any(|witness| condition.holds(&witness.after))
-                && self.witnesses(case).any(|witness| !condition.holds(&witness.before));
-            if divides
-                && self.witnesses(case).all(is_kept)
-                && self.exclude_steps(case, &|at| breaks(system, at, &condition), meter)?
-                    == Trial::Proved
-            {
-                return Ok(Some(condition));
-            }
-        }
-        Ok(None)
-    }
-
-    /// For each finite variable and each value, that it has one of the values that can follow.
-    fn closed_controls(&self, case: &Case, meter: &mut Meter) -> Result<Vec<Formula>, Stop> {
-        let system = self.system();
-        let mut conditions = BTreeSet::new();
-        for (var, _) in system.variables().filter(|&(var, _)| system.is_finite(var)) {
-            meter.spend(case.witnesses.len())?;
-            let change =
-                |witness: &Witness| [witness.before[var.index()], witness.after[var.index()]];
-            let changes: BTreeSet<[u32; 2]> = self.witnesses(case).map(change).collect();
-            for &[_, first] in &changes {
-                let mut values = vec![first];
-                while let Some(&[_, next]) =
-                    changes.iter().find(|[old, new]| values.contains(old) && !values.contains(new))
-                {
-                    meter.spend(changes.len())?;
-                    values.push(next);
-                }
-                values.sort_unstable();
-                let cases =
-                    values.into_iter().map(|value| Formula::equal(&var.into(), &value.into()));
-                conditions.insert(Formula::any(cases.collect::<Result<Vec<_>, _>>()?));
-            }
-        }
-        Ok(conditions.into_iter().collect())
     }
 }
