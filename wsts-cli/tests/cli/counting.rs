@@ -38,7 +38,8 @@ fn check_takes_parameters_a_start_and_a_claim() {
     check(&[&claim[..], &["--param", "permits=1"]].concat()).is(0, &[]);
     check(&["--from", "{ Idle }", "--claim", "never { Held }"]).is(2, &["--claim:1:9"]);
     check(&["--from", "{ Idel }", "--claim", "bounded"]).is(2, &["--from:1:3"]);
-    check(&["--verbose", "--property", "at_most"]).is(0, &["count(Holding)", "permits"]);
+    check(&["--verbose", "--property", "at_most"])
+        .is(0, &["always permits == count(Holding) + free"]);
 }
 
 #[test]
@@ -113,4 +114,25 @@ fn an_unknown_says_how_far_the_claim_is_true() {
     let folder = Folder::new();
     let output = folder.write("f.wsts", model).run(&["check", "f.wsts", "--timeout", "1"]);
     output.is(3, &["it is true from every start", "add up to at most"]);
+}
+
+#[test]
+fn what_a_proof_about_locals_teaches_is_true() {
+    let model = "protocol Caches { enum Line { Invalid, Shared, Owned } locations Idle, Busy; messages take;
+        local line: Line = Invalid; shared owner: process = nobody; shared dirty: bool = false;
+        read: Idle -> Idle if owner == nobody set line = Shared;
+        own: Idle -[take!!]-> Busy if !dirty set line = Owned, owner = self, dirty = true;
+        Idle -[take??]-> Idle set line = Invalid;
+        flush: Busy -> Idle set line = Invalid, owner = nobody, dirty = false;
+        init { Idle: 1.. }; test never { _(line == Owned), _(line != Invalid) }; }";
+    let folder = Folder::new();
+    folder.write("f.wsts", model);
+    let flags = ["--verbose", "--json", "--threads", "1", "--without", "thresholds"];
+    let record = &folder.run(&[&["check", "f.wsts"], &flags[..]].concat()).records()[0];
+    let lines = record["proof"].as_array().unwrap().iter();
+    let claims: Vec<_> = lines.filter_map(|line| line.as_str()?.strip_prefix("so ")).collect();
+    assert!(claims.contains(&"never { Busy: 2 }") && claims.len() > 10, "{record}");
+    let tests: String = claims.iter().map(|claim| format!("test {claim};")).collect();
+    folder.write("f.wsts", model.replace("init", &(tests + "init")));
+    folder.run(&["check", "f.wsts"]).is(0, &[]);
 }

@@ -86,6 +86,14 @@ pub trait Show: Checkable {
         None
     }
 
+    /// The model and `certificate` as those of a linear counter system, if that is its kind.
+    fn as_linear<'a>(
+        &'a self,
+        _certificate: &'a Self::Certificate,
+    ) -> Option<(&'a wsts_checker::linear::System, &'a wsts_checker::linear::Certificate)> {
+        None
+    }
+
     /// The form and the lines of a confirmed proof. `None` for a run.
     fn explain(
         &self,
@@ -138,6 +146,7 @@ pub(crate) fn all_explored(count: usize, things: &str) -> String {
 pub(crate) fn listing(lead: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     const SHOWN: usize = 40;
     let more = items.len().checked_sub(SHOWN).filter(|&more| more > 0);
-    let lines = items.take(SHOWN).map(|item| format!("{lead} {item}"));
+    let lines =
+        items.take(SHOWN).map(|item| if lead.is_empty() { item } else { format!("{lead} {item}") });
     lines.chain(more.map(|more| format!("… and {more} more like these"))).collect()
 }

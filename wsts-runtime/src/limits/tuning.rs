@@ -25,6 +25,8 @@ pub struct Tuning {
     pub walks: bool,
     /// The decision diagrams of large nets.
     pub diagrams: bool,
+    /// The state equation between thresholds, for linear counter systems.
+    pub thresholds: bool,
     /// Looking for a smaller run than the first one found.
     pub shrinking: bool,
 }
@@ -43,6 +45,7 @@ impl Tuning {
         ordering: true,
         walks: true,
         diagrams: true,
+        thresholds: true,
         shrinking: true,
     };
 
@@ -61,6 +64,7 @@ impl Tuning {
             "ordering" => &mut self.ordering,
             "walks" => &mut self.walks,
             "diagrams" => &mut self.diagrams,
+            "thresholds" => &mut self.thresholds,
             _ => return None,
         } = false;
         Some(self)

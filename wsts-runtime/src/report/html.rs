@@ -1,9 +1,8 @@
 //! The report. All text is in the markup, and the script only moves classes around.
 
-use super::Diagram;
 use super::escape::markup;
 use super::player::{Highlight, player};
-use crate::decide::Answer;
+use super::{Diagram, Finding};
 use crate::display::{Narrator, Row};
 use crate::generated::Typed;
 use crate::model::{Compiled, Kind, Property};
@@ -27,14 +26,6 @@ pub struct Report {
 struct Section {
     name: String,
     body: String,
-}
-
-/// What is known of a property.
-#[doc(hidden)]
-pub struct Finding<K: Kind> {
-    pub answer: Answer<K>,
-    /// The outcome of its claim `under fairness`, if that was asked too.
-    pub under_fairness: Option<Outcome>,
 }
 
 /// What a property shows when it is opened.
@@ -62,9 +53,11 @@ impl Report {
 
     fn add_compiled<K: Kind>(&mut self, model: &Compiled<K>, limits: &Limits) {
         let find = |property: &Property<_>| {
-            let answer = property.check(&*model.system, limits);
-            let under_fairness = property.under_fairness(&model.system, &answer, limits);
-            Finding { answer, under_fairness }
+            let mut finding = Finding::new(property.check(&*model.system, limits));
+            finding.under_fairness =
+                property.under_fairness(&model.system, &finding.answer, limits);
+            finding.explain(property, &model.system, limits);
+            finding
         };
         let findings: Vec<_> = model.properties.iter().map(find).collect();
         self.append(Self::of_findings(model, &findings));
@@ -84,7 +77,7 @@ impl Report {
             let part = answer.run.as_ref().filter(|_| whole.is_err());
             let part = part.and_then(|run| touched(system, &diagram, run));
             let evidence =
-                run(model, property, found).or_else(|| proof(system, &property.start, answer));
+                run(model, property, found).or_else(|| found.proof.as_deref().map(proof));
             let panel = Panel {
                 picture: part.as_ref().unwrap_or(&picture),
                 evidence: &evidence.unwrap_or_default(),
@@ -215,10 +208,9 @@ fn rules<K: Kind>(system: &K, run: &RunOf<K>, step: usize) -> Vec<u32> {
     system.rules(run.before(step), taken)
 }
 
-fn proof<K: Kind>(system: &K, start: &K::Start, answer: &Answer<K>) -> Option<String> {
-    let (_, lines) = answer.explain(system, start)?;
+fn proof(lines: &[String]) -> String {
     let text: String = lines.iter().map(|line| markup(line) + "\n").collect();
-    Some(format!("<h3>Proof</h3><pre>{text}</pre>"))
+    format!("<h3>Proof</h3><pre>{text}</pre>")
 }
 
 /// The run that decides `property`, if one does.

@@ -2,6 +2,7 @@
 
 mod derived;
 mod escape;
+mod finding;
 mod graph;
 mod html;
 mod label;
@@ -9,6 +10,8 @@ mod placement;
 mod player;
 mod svg;
 mod text;
+mod views;
 
+pub use finding::Finding;
 pub use graph::{Diagram, TooLarge};
-pub use html::{Finding, Report};
+pub use html::Report;

@@ -7,7 +7,7 @@ use serde_json::json;
 use wsts_compiler::Fairness;
 use wsts_runtime::internal::{Answer, Compiled, Narrator, Notes, PRINTED_ROWS, Property, Trace};
 use wsts_runtime::report::Finding;
-use wsts_runtime::{Outcome, Reason};
+use wsts_runtime::{Limits, Outcome, Reason};
 
 use super::status;
 use crate::certificate::{Saved, SavedQuestion, digest};
@@ -22,6 +22,8 @@ pub struct Style {
     pub is_verbose: bool,
     /// Whether a claim that a loop refutes is decided once more, `under fairness`.
     pub wants_advice: bool,
+    /// Whether a proof is put into words even where the claim holds.
+    pub wants_proofs: bool,
     pub question: SavedQuestion,
 }
 
@@ -56,34 +58,34 @@ impl<K: Saved> Job<K> {
             *reason = allowance.cause(reason);
         }
         let time = started.elapsed();
-        let under_fairness = self.under_fairness(&answer, allowance, time);
-        let finding = Finding { answer, under_fairness };
+        let mut finding = Finding::new(answer);
+        // What is told beside the verdict must end long before the job is cut off, which would lose it.
+        let limits = allowance.limits.clone().time(allowance.time.saturating_sub(time) / 4);
+        if self.style.wants_advice && finding.answer.is_refuted_by_loop() {
+            finding.under_fairness = self.under_fairness(&finding.answer, &limits);
+        }
+        if self.style.wants_proofs
+            || (!self.style.is_json && finding.answer.outcome == Outcome::Violated)
+        {
+            // Models in the other formats are often too large for a second search to pay.
+            let limits = if self.input.is_native() { limits } else { limits.work(0) };
+            finding.explain(self.property(), &self.model.system, &limits);
+        }
         let digest = self.wants_digest.then(|| digest(&*self.model.system, self.property()));
         Done { text: self.describe(&finding, time), finding, digest }
     }
 
-    /// The outcome `under fairness`, where that is worth telling. The verdict took the time `spent`.
-    fn under_fairness(
-        &self,
-        answer: &Answer<K>,
-        allowance: &Allowance,
-        spent: Duration,
-    ) -> Option<Outcome> {
-        if !self.style.wants_advice || !answer.is_refuted_by_loop() {
-            return None;
-        }
-        // Advice must end long before the job is cut off, which would lose the verdict.
-        let limits = allowance.limits.clone().time(allowance.time.saturating_sub(spent) / 4);
+    fn under_fairness(&self, answer: &Answer<K>, limits: &Limits) -> Option<Outcome> {
         let property = self.property();
-        let own = property.under_fairness(&self.model.system, answer, &limits);
-        own.or_else(|| self.fairness.outcome(&self.model.name, &property.name, &limits))
+        let own = property.under_fairness(&self.model.system, answer, limits);
+        own.or_else(|| self.fairness.outcome(&self.model.name, &property.name, limits))
     }
 
     /// What is said of a job that was left behind.
     pub fn stopped(&self, reason: Reason, time: Duration) -> Done<K> {
         let outcome = Outcome::Unknown(reason);
         let answer = Answer { outcome, certificate: None, run: None, engine: "", work: 0 };
-        let finding = Finding { answer, under_fairness: None };
+        let finding = Finding::new(answer);
         Done { text: self.describe(&finding, time), finding, digest: None }
     }
 
@@ -100,10 +102,6 @@ impl<K: Saved> Job<K> {
         let mut trace = narrator.answer(self.property(), &finding.answer)?;
         trace.under_fairness.clone_from(&finding.under_fairness);
         Some(trace)
-    }
-
-    fn proof(&self, answer: &Answer<K>) -> Option<Vec<String>> {
-        answer.explain(&self.model.system, &self.property().start).map(|(_, lines)| lines)
     }
 
     fn json(&self, finding: &Finding<K>, time: Duration) -> String {
@@ -129,9 +127,9 @@ impl<K: Saved> Job<K> {
         if let Some(trace) = self.trace(finding) {
             record["run"] = run_json(&trace);
         } else if self.style.is_verbose
-            && let Some(proof) = self.proof(answer)
+            && let Some(proof) = &finding.proof
         {
-            record["proof"] = proof.into();
+            record["proof"] = json!(proof);
         }
         json_line(&record)
     }
@@ -154,7 +152,7 @@ impl<K: Saved> Job<K> {
         }
         if self.style.is_verbose || answer.outcome == Outcome::Violated {
             let run = self.trace(finding).map(|trace| trace.to_string());
-            let evidence = run.or_else(|| self.proof(answer).map(|lines| lines.join("\n")));
+            let evidence = run.or_else(|| finding.proof.as_ref().map(|lines| lines.join("\n")));
             text += &indented(&evidence.unwrap_or_default());
         }
         text

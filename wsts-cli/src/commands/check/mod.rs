@@ -73,6 +73,7 @@ impl<'a> Checker<'a> {
             is_json: arguments.json,
             is_verbose: arguments.verbose,
             wants_advice: !arguments.json || arguments.verbose || page.is_some(),
+            wants_proofs: arguments.verbose || page.is_some(),
             question,
         };
         Ok(Self {

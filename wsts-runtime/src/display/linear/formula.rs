@@ -1,17 +1,34 @@
 //! Formulas in the syntax of the language, with the user's names.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use wsts_checker::linear::{Formula, Linear, Role, System, Var};
+use wsts_checker::linear::{Formula, Linear, Local, Role, System, Var};
 
 /// Puts the formulas of one system into words.
 pub(super) struct Printer<'a> {
     pub system: &'a System,
-    /// The variables from this one on count the process that `each` follows.
-    pub first_marked: usize,
+    /// The variables from this one on are those that watch a `leads to`: a flag, and then the
+    /// counters of the process that `each` follows.
+    first_added: usize,
+    has_shown_flag: Cell<bool>,
+    has_shown_marked: Cell<bool>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(system: &'a System, first_added: usize) -> Self {
+        Self { system, first_added, has_shown_flag: false.into(), has_shown_marked: false.into() }
+    }
+
+    /// What the names mean that were shown, and are not the user's.
+    pub fn legend(&self) -> impl Iterator<Item = String> {
+        let flag = "`waiting?` is true once the wait of `leads to` has begun";
+        let marked = "`marked` is the process that waits, which the other counts leave out";
+        let lines = [(&self.has_shown_flag, flag), (&self.has_shown_marked, marked)];
+        lines.into_iter().filter(|(is_needed, _)| is_needed.get()).map(|(_, line)| line.into())
+    }
+
     fn role(&self, var: Var) -> &Role {
         static FLAG: LazyLock<Role> =
             LazyLock::new(|| Role::Finite { values: vec!["false".into(), "true".into()] });
@@ -25,23 +42,53 @@ impl Printer<'_> {
             return format!("promise{}", flag + 1);
         }
         let name = super::variable_name(self.system, var);
-        let is_marked = var.index() >= self.first_marked && self.system.model().is_counter(var);
-        if is_marked { format!("marked {name}") } else { name }
+        if var.index() == self.first_added {
+            self.has_shown_flag.set(true);
+            return format!("{name}?");
+        }
+        self.with_mark(var, name)
     }
 
-    fn group(&self, counters: &[Var]) -> String {
-        let is_whole = |location: &str| {
-            let mut variables =
-                self.system.variables().filter(|(var, _)| self.system.model().is_counter(*var));
-            variables.all(|(var, variable)| variable.name != location || counters.contains(&var))
-        };
-        let mut names = Vec::new();
-        for &counter in counters {
-            let location = &self.system.model().variables[counter.index()].name;
-            names.push(if is_whole(location) { location.clone() } else { self.name(counter) });
+    fn with_mark(&self, var: Var, name: String) -> String {
+        if var.index() < self.first_added {
+            return name;
         }
-        let mut seen = std::collections::BTreeSet::new();
-        names.retain(|name| seen.insert(name.clone()));
+        self.has_shown_marked.set(true);
+        format!("marked {name}")
+    }
+
+    fn locals(&self, counter: Var) -> &[Local] {
+        if let Role::Counter { locals, .. } = self.role(counter) { locals } else { &[] }
+    }
+
+    /// `counters` as a group of the language, with as few conditions as leave it the same.
+    fn group(&self, counters: &[Var]) -> String {
+        let variables = &self.system.model().variables;
+        let place = |var: Var| (&variables[var.index()].name, var.index() < self.first_added);
+        let mut left: BTreeSet<Var> = counters.iter().copied().collect();
+        let mut names = Vec::new();
+        while let Some(first) = left.pop_first() {
+            let neighbours = self.system.variables().map(|(var, _)| var);
+            let outsiders = neighbours.filter(|&var| {
+                self.system.model().is_counter(var)
+                    && place(var) == place(first)
+                    && !counters.contains(&var)
+            });
+            let outsiders: Vec<Var> = outsiders.collect();
+            let has_all = |var: Var, wanted: &[&Local]| {
+                wanted.iter().all(|local| self.locals(var).contains(local))
+            };
+            let mut wanted: Vec<&Local> = self.locals(first).iter().collect();
+            for at in (0..wanted.len()).rev() {
+                let local = wanted.remove(at);
+                if outsiders.iter().any(|&var| has_all(var, &wanted)) {
+                    wanted.insert(at, local);
+                }
+            }
+            left.retain(|&var| place(var) != place(first) || !has_all(var, &wanted));
+            let name = super::group_name(&variables[first.index()].name, wanted.into_iter());
+            names.push(self.with_mark(first, name));
+        }
         names.join(" | ")
     }
 
@@ -75,7 +122,7 @@ impl Printer<'_> {
     /// A variable as a number. A finite one stands for the position of its value.
     fn number(&self, var: Var) -> String {
         match self.role(var) {
-            Role::Finite { values } if values[0] != "0" => format!("index({})", self.name(var)),
+            Role::Finite { values } if values[0] != "0" => format!("({} as usize)", self.name(var)),
             _ => self.name(var),
         }
     }
@@ -122,12 +169,16 @@ impl Printer<'_> {
             (false, false, false) => "<=",
         };
         let left = self.side(expression, sign, constant.max(0));
-        format!("{left} {operator} {}", self.side(expression, -sign, (-constant).max(0)))
+        match self.side(expression, -sign, (-constant).max(0)) {
+            // Nothing is negative.
+            right if right == "0" && operator == "<=" => format!("{left} == 0"),
+            right => format!("{left} {operator} {right}"),
+        }
     }
 
     /// A formula over one finite variable, by its values.
     fn by_values(&self, formula: &Formula) -> Option<String> {
-        let mut vars = std::collections::BTreeSet::new();
+        let mut vars = BTreeSet::new();
         formula.for_each_atom(&mut |atom| vars.extend(atom.terms().iter().map(|&(var, _)| var)));
         let var = vars.pop_first().filter(|_| vars.is_empty())?;
         let Role::Finite { values } = self.role(var) else { return None };

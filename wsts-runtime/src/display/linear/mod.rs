@@ -5,8 +5,8 @@ mod processes;
 mod proof;
 
 use wsts_checker::linear::{
-    Certificate, Claim, Config, Formula, Goal, Proof, Role, Step, System, Transition, Var,
-    Variable, Watched,
+    Certificate, Claim, Config, Formula, Goal, Local, Proof, Reason, Role, Step, System,
+    Transition, Var, Variable, Watched,
 };
 
 use self::formula::Printer;
@@ -18,19 +18,20 @@ use crate::ProofKind;
 fn variable_name(system: &System, var: Var) -> String {
     let variable = &system.model().variables[var.index()];
     let Role::Counter { locals, .. } = &variable.role else { return variable.name.clone() };
-    let mut conditions = Vec::new();
-    for local in locals {
-        match local.value.as_str() {
-            "true" => conditions.push(local.name.clone()),
-            "false" => conditions.push(format!("!{}", local.name)),
-            "!self" => {}
-            value => conditions.push(format!("{} == {value}", local.name)),
-        }
-    }
-    if conditions.is_empty() {
-        variable.name.clone()
-    } else {
-        format!("{}({})", variable.name, conditions.join(" && "))
+    group_name(&variable.name, locals.iter().filter(|local| local.value != "!self"))
+}
+
+/// The processes in `location` that have these `locals`.
+fn group_name<'a>(location: &str, locals: impl Iterator<Item = &'a Local>) -> String {
+    let condition = |Local { name, value }: &Local| match value.as_str() {
+        "true" => name.clone(),
+        "false" => format!("!{name}"),
+        "!self" => format!("{name} != self"),
+        _ => format!("{name} == {value}"),
+    };
+    match locals.map(condition).collect::<Vec<_>>().join(" && ") {
+        none if none.is_empty() => location.into(),
+        conditions => format!("{location}({conditions})"),
     }
 }
 
@@ -70,7 +71,7 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
             return Some((ProofKind::Finite, vec![line]));
         }
         Proof::Counted { cuts, ranking } => {
-            let printer = Printer { system, first_marked: system.width() };
+            let printer = Printer::new(system, system.width());
             return Some((ProofKind::Counting, proof::counting_lines(&printer, cuts, ranking)));
         }
         Proof::Merged { classes, proof } => {
@@ -88,9 +89,18 @@ pub(super) fn proof_text(system: &System, proof: &Proof) -> Option<(ProofKind, V
     };
     let goal = if ranking.is_empty() { Goal::Terminates } else { widest };
     let watched = Watched::new(system, &Formula::TRUE, &goal).ok()?;
-    let printer = Printer { system: &watched.system, first_marked: system.width() };
-    let mut lines = proof::ranking_lines(&printer, system, ranking);
-    lines.extend(proof::invariant_lines(&printer, invariant));
+    let printer = Printer::new(&watched.system, system.width());
+    let mut lines = proof::invariant_lines(&printer, invariant);
+    if !ranking.is_empty() {
+        // A run is no longer watched once it has met the claim, so the lemmas may then be false.
+        lines.iter_mut().for_each(|line| line.insert_str(0, "  "));
+        lines.splice(..0, (!lines.is_empty()).then(|| "on a run against the claim:".into()));
+        let is_bound = ranking.iter().any(|reason| matches!(reason, Reason::Confined(_)));
+        let verb = if is_bound { "grow" } else { "go on" };
+        lines.push(format!("no run against the claim can {verb} for ever:"));
+        lines.extend(proof::ranking_lines(&printer, system, ranking));
+    }
+    lines.extend(printer.legend());
     if lines.is_empty() {
         lines.push("no configuration matches the target".into());
     }
@@ -129,7 +139,7 @@ pub(super) fn allows(system: &System, proof: &Proof, config: &Config) -> bool {
 
 /// `formula` in the syntax of the language, with the names of `system`.
 pub fn show_formula(system: &System, formula: &Formula) -> String {
-    Printer { system, first_marked: system.width() }.formula(formula)
+    Printer::new(system, system.width()).formula(formula)
 }
 
 impl Show for System {
@@ -246,6 +256,13 @@ impl Show for System {
             .into_values()
             .filter(|&(_, total)| total > 0)
             .for_each(|(at, total)| each(at, total));
+    }
+
+    fn as_linear<'a>(
+        &'a self,
+        certificate: &'a Certificate,
+    ) -> Option<(&'a Self, &'a Certificate)> {
+        Some((self, certificate))
     }
 
     fn explain(&self, _: &Formula, certificate: &Certificate) -> Option<(ProofKind, Vec<String>)> {

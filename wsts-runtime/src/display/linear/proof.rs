@@ -1,12 +1,19 @@
 //! Invariants and rankings in the user's names.
 
-use wsts_checker::linear::{Actor, Cut, Formula, Invariant, Linear, Reason, System};
+use wsts_checker::linear::{Actor, Cut, Formula, Invariant, Reason, System};
 
 use super::formula::Printer;
 use crate::display::listing;
 
 pub(super) fn invariant_lines(printer: &Printer<'_>, invariant: &Invariant) -> Vec<String> {
-    let mut lines = Vec::new();
+    let lemma = |lemma: &Formula| match lemma {
+        Formula::Any(_) => format!("never {}", printer.formula(&lemma.negated())),
+        _ => format!("always {}", printer.formula(lemma)),
+    };
+    let (mut texts, nevers): (Vec<_>, Vec<_>) =
+        invariant.lemmas.iter().map(lemma).partition(|text| text.starts_with("always"));
+    texts.extend(nevers);
+    let mut lines = listing("", texts.into_iter());
     if let Some(views) = &invariant.views {
         let count = |sets: &mut dyn Iterator<Item = &wsts_checker::linear::Bits>| {
             sets.map(|set| set.members().len()).sum::<usize>()
@@ -17,13 +24,6 @@ pub(super) fn invariant_lines(printer: &Printer<'_>, invariant: &Invariant) -> V
             "beside the shared values, a process is in one of {states} states, and two are in one of {pairs} pairs"
         ));
     }
-    let lemma = |lemma: &Formula| match lemma {
-        Formula::Any(_) => format!("never {}", printer.formula(&lemma.negated())),
-        _ => format!("always {}", printer.formula(lemma)),
-    };
-    let mut texts: Vec<String> = invariant.lemmas.iter().map(lemma).collect();
-    texts.sort_by_key(|text| text.starts_with("never"));
-    lines.extend(listing("", texts.into_iter()).iter().map(|line| line.trim_start().to_owned()));
     lines
 }
 
@@ -33,22 +33,21 @@ pub(super) fn counting_lines(
     cuts: &[Cut],
     ranking: &[Reason],
 ) -> Vec<String> {
-    let needed = |comparisons: &[Linear]| match comparisons.len() {
-        0..=3 => printer.formula(&Formula::any(comparisons.iter().cloned().map(Formula::Atom))),
-        count => format!("one of {count} conditions"),
-    };
-    let line = |cut: &Cut| match cut {
-        Cut::First(all) => Some(format!("the first step that needs {} finds it true", needed(all))),
-        Cut::Last(all) => Some(format!("the last step that needs {} finds it true", needed(all))),
-        _ => None,
-    };
-    let mut texts: Vec<String> = cuts.iter().filter_map(line).collect();
-    match cuts.iter().filter(|cut| matches!(cut, Cut::UpToFirst(_) | Cut::UpToLast(_))).count() {
-        0 => {}
-        count => texts.push(format!("the same holds of the run up to {count} of its steps")),
+    let mut thresholds = Vec::new();
+    for cut in cuts {
+        if let Cut::First(all) | Cut::Last(all) = cut
+            && let [only] = all.as_slice()
+            && only.fits(printer.system.width())
+        {
+            let text = printer.formula(&Formula::Atom(only.clone()));
+            thresholds.extend((!thresholds.contains(&text)).then_some(text));
+        }
     }
     let mut lines = vec!["no numbers of steps add up to a counterexample".to_owned()];
-    lines.extend(listing("", texts.into_iter()).iter().map(|line| line.trim_start().to_owned()));
+    if !thresholds.is_empty() {
+        lines.push("since the first and the last step that need a threshold find it true:".into());
+        lines.extend(listing(" ", thresholds.into_iter()));
+    }
     lines.extend((!ranking.is_empty()).then(|| "every run comes to rest, by a ranking".into()));
     lines
 }
@@ -60,11 +59,11 @@ pub(super) fn ranking_lines(
     reasons: &[Reason],
 ) -> Vec<String> {
     let model = original.model();
-    let mut lines = Vec::new();
+    let mut lines = Vec::<String>::new();
     // For each open split, its depth and the heading of its second case.
     let mut second_cases: Vec<(usize, String)> = Vec::new();
-    let mut depth = 0;
-    for reason in reasons {
+    let mut depth = 1;
+    for (at, reason) in reasons.iter().enumerate() {
         let text = match reason {
             Reason::Rank(rank) => {
                 format!("ranked by {}, which never rises", printer.expression(rank))
@@ -73,12 +72,17 @@ pub(super) fn ranking_lines(
                 let rules =
                     dropped.iter().filter_map(|&at| Some(model.transitions.get(at as usize)?.rule));
                 let rules: std::collections::BTreeSet<u32> = rules.collect();
-                let names: Vec<&str> =
-                    rules.iter().map(|&rule| model.rules[rule as usize].as_str()).collect();
+                let names: Vec<String> =
+                    rules.iter().map(|&rule| format!("`{}`", model.rules[rule as usize])).collect();
                 if names.is_empty() {
                     continue;
                 }
-                format!("that ends steps of {}", names.join(", "))
+                let names = names.join(", ");
+                if let (Some(line), [.., Reason::Rank(_)]) = (lines.last_mut(), &reasons[..at]) {
+                    *line += &format!(", and so ends steps of {names}");
+                    continue;
+                }
+                format!("some steps of {names} are ruled out")
             }
             Reason::Split(condition) => {
                 second_cases.push((
@@ -92,7 +96,7 @@ pub(super) fn ranking_lines(
                 format!("what is left is unfair to a process in {}", printer.name(*counter))
             }
             Reason::Unfair(Actor::Rule(rule)) => {
-                format!("what is left is unfair to {}", model.rules[*rule as usize])
+                format!("what is left is unfair to `{}`", model.rules[*rule as usize])
             }
             Reason::Confined(limit) => {
                 format!("all that still changes is at most {}", printer.expression(limit))

@@ -33,7 +33,7 @@ use self::walks::Walks;
 use super::schedule::{Entrant, Won, race};
 use super::{Found, Search, undecided};
 use crate::Reason;
-use crate::limits::{Meter, Stop};
+use crate::limits::{Meter, Stop, Tuning};
 
 /// The least work that goes into making a counterexample smaller.
 const SHRINKING: u64 = 300_000;
@@ -112,7 +112,7 @@ fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<Sys
     if let Some(found) = reach::search(&question, meter) {
         return found;
     }
-    let Won { answer, engine } = race(entrants(&question), meter)
+    let Won { answer, engine } = race(entrants(&question, meter.tuning()), meter)
         .map_err(|unanswered| reason(&question, unanswered.stop))?;
     let certificate = match answer {
         Answer::Run(run) => Certificate::Run(smaller(&question, run, meter)),
@@ -122,7 +122,7 @@ fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<Sys
     Ok(Found { certificate, engine })
 }
 
-fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
+fn entrants<'a>(question: &'a Question<'a>, tuning: Tuning) -> Vec<Entrant<'a, Answer>> {
     let symbolic = |name, share, uses_views| {
         Entrant::new(name, share, move || {
             let mut engine = Symbolic::new(question, uses_views);
@@ -138,7 +138,7 @@ fn entrants<'a>(question: &'a Question<'a>) -> Vec<Entrant<'a, Answer>> {
         move |meter: &mut Meter| engine.advance(meter)
     });
     let mut entrants = vec![instances, walks];
-    if threshold::suits(question.system()) {
+    if tuning.thresholds && threshold::suits(question.system()) {
         let thresholds = Entrant::new("thresholds", 16, || {
             let mut engine = Thresholds::new(question);
             move |meter: &mut Meter| engine.advance(meter)
