@@ -40,7 +40,12 @@ impl<'a, K: Show> Narrator<'a, K> {
     pub fn answer(&self, property: &Property<K>, answer: &Answer<K>) -> Option<Trace> {
         let run = answer.run.as_ref()?;
         let wait = self.system.wait(&property.start, &property.claim, answer.certificate.as_ref()?);
-        Some(self.tell(run, wait))
+        let mut trace = self.tell(run, wait);
+        if let name @ ("no_underflow" | "in_range") = property.name.as_str() {
+            let mut escapes = self.system.escapes(run.last()).into_iter();
+            trace.escape = escapes.find(|escape| escape.is_nat == (name == "no_underflow"));
+        }
+        Some(trace)
     }
 }
 

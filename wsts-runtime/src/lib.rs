@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::display::{
         Aside, Cell, Diagram, Edge, Group, Involvement, Names, Narrator, Node, Numbers,
         PRINTED_ROWS, Part, Row, RowRepeat, Show, State, Subject, Trace, Value, Way, is_control,
-        show_formula, trace,
+        show_formula,
     };
     pub use crate::generated::Typed;
     pub use crate::limits::{Meter, Notes, Stop, Tuning};

@@ -33,7 +33,11 @@ const MAILBOX: &str = "protocol Mailbox {
 /// What `check` prints for `claim` below its verdict, with single blanks between the columns.
 fn table(model: &str, flags: &[&str]) -> Vec<String> {
     let output = check("f.wsts", model, &[&["--threads", "1"], flags].concat());
-    let lines = output.is(1, &[]).stdout.lines().filter(|line| line.starts_with(' '));
+    let lines = output
+        .is(1, &[])
+        .stdout
+        .lines()
+        .filter(|line| line.starts_with(' ') && !line.starts_with("    claim: "));
     lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
@@ -243,4 +247,17 @@ fn fairness_is_suggested_only_where_it_helps() {
         let record = &check("f.wsts", flag(rule), &["--json", "--verbose"]).records()[0];
         assert_eq!([&record["verdict"], &record["under_fairness"]], ["violated", outcome]);
     }
+}
+
+#[test]
+fn a_run_against_an_added_property_names_the_step_that_is_wanted() {
+    let model = "protocol Pool { locations Idle, Using, Failing; shared out: nat = 0; shared tries: 0..=1 = 0;
+        get: Idle -> Using set out += 1;
+        fail: Using -> Failing set out -= 1, tries += 1;
+        put: Using | Failing -> Idle set out -= 1;
+        init { Idle: 1.. }; test bounded; }";
+    check("f.wsts", model, &["--property", "no_underflow"])
+        .is(1, &["claim: no step would make a `nat` negative", "then `put` would set `out` to -1"]);
+    check("f.wsts", model, &["--property", "in_range"])
+        .is(1, &["then `fail` would take `tries` out of its range"]);
 }

@@ -71,6 +71,12 @@ fn assertion<K: Kind>(
             );
             errors.error(name.span, message);
             point_at_rules(model, &name.text, uses(system, &answer), errors);
+            if let Some(escape) = trace.and_then(|trace| trace.escape) {
+                errors.error(
+                    model.rules[escape.rule as usize].span,
+                    format!("after that run, {}", escape.text),
+                );
+            }
         }
         Outcome::Unknown(reason) => unknown(model, property, reason, budget, errors),
     }

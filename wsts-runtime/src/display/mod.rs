@@ -13,7 +13,7 @@ pub use diagram::{Diagram, Edge, Node, Way};
 pub use linear::show_formula;
 pub use net::Names;
 pub use trace::{
-    Aside, Duty, Group, Involvement, Narrator, Numbers, PRINTED_ROWS, Part, Passage, Row,
+    Aside, Duty, Escape, Group, Involvement, Narrator, Numbers, PRINTED_ROWS, Part, Passage, Row,
     RowRepeat, State, Subject, Trace, Wait,
 };
 use wsts_checker::Checkable;
@@ -21,7 +21,6 @@ use wsts_checker::classic::Certificate;
 use wsts_checker::net::Net;
 
 use crate::ProofKind;
-use crate::run::RunOf;
 
 /// A kind of model that can be put into words. No verdict depends on any of this.
 pub trait Show: Checkable {
@@ -81,6 +80,12 @@ pub trait Show: Checkable {
     /// Calls `each` with the number of a gauge and its count, for all that are not 0.
     fn measure(&self, config: &Self::Config, each: &mut dyn FnMut(usize, u32));
 
+    /// The steps from a configuration that only the range of a variable forbids, as far as it
+    /// keeps such transitions.
+    fn escapes(&self, _: &Self::Config) -> Vec<Escape> {
+        Vec::new()
+    }
+
     /// The net, for the kinds that have one.
     fn net(&self) -> Option<&Net> {
         None
@@ -111,11 +116,6 @@ pub trait Show: Checkable {
 
     /// The configurations that `certificate` lists, if it is a finite set.
     fn exhausted(certificate: Self::Certificate) -> Vec<Self::Config>;
-}
-
-/// `run` in the model's names, with at most about `most` rows. A [`Narrator`] tells more.
-pub fn trace<K: Show>(model: &K, run: &RunOf<K>, most: usize) -> Trace {
-    Narrator::new(model, &Diagram::default()).at_most(most).run(run)
 }
 
 /// [`Show::explain`] for a classic kind, whose symbolic proofs `symbolic` explains.

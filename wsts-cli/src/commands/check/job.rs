@@ -150,11 +150,25 @@ impl<K: Saved> Job<K> {
             let cost = format!("{} units of work, {:.1} ms", answer.work, time.as_secs_f64() * 1e3);
             text += &indented(&format!("{engine} answered: {cost}"));
         }
-        if self.style.is_verbose || answer.outcome == Outcome::Violated {
+        let is_violated = answer.outcome == Outcome::Violated;
+        if is_violated && let Some(claim) = self.claim() {
+            text += &indented(&format!("claim: {claim}"));
+        }
+        if self.style.is_verbose || is_violated {
             let run = self.trace(finding).map(|trace| trace.to_string());
-            let evidence = run.or_else(|| finding.proof.as_ref().map(|lines| lines.join("\n")));
-            text += &indented(&evidence.unwrap_or_default());
+            let lead = if is_violated { "no run shows it, by this proof:\n" } else { "" };
+            let proof = finding.proof.as_ref().map(|lines| lead.to_owned() + &lines.join("\n"));
+            text += &indented(&run.or(proof).unwrap_or_default());
         }
         text
+    }
+
+    /// The claim as it is written, unless the user has just typed it.
+    fn claim(&self) -> Option<&str> {
+        let question = &self.style.question;
+        let is_own =
+            self.input.is_native() && question.claim.is_none() && question.target.is_none();
+        let mut claims = self.model.diagram.claims.iter().filter(|_| is_own);
+        claims.find(|(name, _)| *name == self.property().name).map(|(_, text)| text.as_str())
     }
 }

@@ -5,13 +5,15 @@ mod processes;
 mod proof;
 
 use wsts_checker::linear::{
-    Certificate, Claim, Config, Formula, Goal, Local, Proof, Reason, Role, Step, System,
-    Transition, Var, Variable, Watched,
+    Assignment, Certificate, Claim, Config, Formula, Goal, Local, Proof, Reason, Role, Step,
+    System, Tokens, Transition, Var, Variable, Watched,
 };
 
 use self::formula::Printer;
 use super::config::config_text;
-use super::{Cell, Diagram, Duty, Passage, Show, State, Subject, Value, Wait, all_explored};
+use super::{
+    Cell, Diagram, Duty, Escape, Passage, Show, State, Subject, Value, Wait, all_explored,
+};
 use crate::ProofKind;
 
 /// A variable's name. That of a counter has the values of its processes' locals.
@@ -53,6 +55,21 @@ fn occupied(system: &System, config: &Config) -> Vec<(Var, u32)> {
         **count > 0 && system.model().is_counter(*var) && !variable.name.is_empty()
     });
     counters.map(|((var, _), &count)| (var, count)).collect()
+}
+
+/// What `assignment` would do in `config`, if its value is out of range.
+fn escape(system: &System, rule: u32, assignment: &Assignment, config: &Config) -> Option<Escape> {
+    let Variable { name, role } = &system.model().variables[assignment.variable.index()];
+    let value = assignment.value.value(config);
+    let deed = match role {
+        Role::Finite { values } if value < 0 || value >= values.len() as i128 => {
+            format!("take `{name}` out of its range")
+        }
+        Role::Nat if value < 0 => format!("set `{name}` to {value}"),
+        _ => return None,
+    };
+    let text = format!("`{}` would {deed}", system.label(rule));
+    Some(Escape { rule, is_nat: *role == Role::Nat, text })
 }
 
 /// The form and the lines of a confirmed proof.
@@ -205,6 +222,17 @@ impl Show for System {
             rule: own.rule,
         };
         obliged.map(duty).collect()
+    }
+
+    fn escapes(&self, config: &Config) -> Vec<Escape> {
+        let escape = |at: u32| {
+            let Transition { rule, guard, assignments, .. } = self.transition(at);
+            let is_there = |need: &Tokens| config[need.counter.index()] >= need.count;
+            let is_wanted = self.effect(at).needs.iter().all(is_there) && guard.holds(config);
+            let own = assignments.iter().filter(move |_| is_wanted);
+            own.filter_map(|assignment| escape(self, *rule, assignment, config))
+        };
+        self.transitions().flat_map(escape).collect()
     }
 
     fn fair(claim: &Claim) -> Option<Claim> {

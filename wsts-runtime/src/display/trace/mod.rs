@@ -110,6 +110,17 @@ pub struct Duty {
     pub rule: u32,
 }
 
+/// A step that would take a variable out of its range.
+#[derive(Clone, Debug)]
+pub struct Escape {
+    /// The number of its rule.
+    pub rule: u32,
+    /// Whether the variable is a `nat`.
+    pub is_nat: bool,
+    /// What it would do, as a sentence.
+    pub text: String,
+}
+
 /// A run in the user's names.
 #[derive(Clone, Debug)]
 pub struct Trace {
@@ -135,6 +146,8 @@ pub struct Trace {
     pub takes_turns: bool,
     /// Who is always able to move in the loop and never does, as a sentence.
     pub neglect: Option<String>,
+    /// For `no_underflow` and `in_range`, the step that is wanted at the end.
+    pub escape: Option<Escape>,
     /// The outcome of the same claim `under fairness`. It is for the caller to fill in.
     pub under_fairness: Option<Outcome>,
 }
@@ -300,6 +313,7 @@ impl Trace {
             let fate = if is_there { "starves" } else { "is gone, and was never served" };
             remarks.push(format!("#{process} {fate}"));
         }
+        remarks.extend(self.escape.iter().map(|escape| format!("then {}", escape.text)));
         remarks.extend(self.advice());
         remarks
     }

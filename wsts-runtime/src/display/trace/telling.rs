@@ -155,6 +155,7 @@ impl<'a> Telling<'a> {
             starves: None,
             takes_turns: false,
             neglect: None,
+            escape: None,
             under_fairness: None,
         };
         let mut telling =

@@ -148,7 +148,7 @@ fn compete<'a>(
         Entrant::new("equation", SHARE, || &mut solve).after(16 * arcs / SHARE),
         Entrant::new("diagram", SHARE, || &mut explore).on_second_thread(),
     ];
-    for general in super::entrants(question) {
+    for general in super::entrants(question, meter.tuning()) {
         entrants.push(general.map(Finding::Other).after(HEAD_START / SHARE));
     }
     race(entrants, meter)
