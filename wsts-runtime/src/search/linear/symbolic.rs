@@ -64,10 +64,13 @@ impl<'a> Symbolic<'a> {
         let question = self.question;
         let Some(prover) = &mut self.prover else { return Ok(None) };
         let round = self.round;
+        // Where both engines run, they do not make the same guesses at the same time.
+        let is_plain = round % 3 == u32::from(!self.uses_views);
         prover.style = Style {
             is_shuffled: round % 4 >= 2,
-            widens: round % 2 == 1,
+            widens: round % 2 == 1 || is_plain,
             mixes_freely: round % 3 == 2,
+            is_plain,
         };
         prover.samples.gather(FIRST_SAMPLES << (round / 2).min(8), meter)?;
         prover.learn_equations(meter)?;

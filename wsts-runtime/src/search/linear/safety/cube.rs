@@ -24,6 +24,18 @@ pub(super) fn around(
     Ok(tidy(cube))
 }
 
+/// `cube`, with each lower bound on a sum put on just the variables that `solution` does not leave 0.
+pub(super) fn occupied_only(cube: Cube, solution: &[u32]) -> Result<Cube, Overflow> {
+    let narrower = |own: Linear| {
+        if own.terms().iter().any(|&(_, factor)| factor < 0) {
+            return Ok(own);
+        }
+        let occupied = own.terms().iter().filter(|(var, _)| solution[var.index()] > 0);
+        Linear::new(occupied.copied().collect(), own.constant())
+    };
+    cube.into_iter().map(narrower).collect::<Result<_, _>>().map(tidy)
+}
+
 /// Adds comparisons that are true at `solution`, and make `formula` true.
 fn collect(formula: &Formula, solution: &[u32], cube: &mut Cube) {
     match formula {

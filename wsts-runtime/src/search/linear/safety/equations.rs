@@ -13,6 +13,12 @@ use crate::limits::{Meter, Stop};
 use crate::search::linear::samples::Tree;
 use crate::search::linear::solver::solution;
 
+/// The most values of all finite variables together that get equations of their own.
+const MOST_CELLS: usize = 64;
+
+/// With more cells than this, the equations of each are one lemma.
+const FEW_CELLS: usize = 3;
+
 /// An expression that is 0, and a variable that no other equation of its hull has.
 struct Equation {
     own: Var,
@@ -55,16 +61,22 @@ impl Hull {
         Ok(())
     }
 
-    /// One formula for each equation: that it holds in the cell.
-    fn lemmas(&self) -> Result<Vec<Formula>, Overflow> {
+    /// That the equations hold in the cell: one formula for each, or for all `together`.
+    fn lemmas(&self, together: bool) -> Result<Vec<Formula>, Overflow> {
         let Some(equations) = &self.equations else { return Ok(vec![self.cell.negated()]) };
-        let lemma = |equation: &Equation| {
-            Ok(Formula::any([
-                self.cell.negated(),
-                Formula::equal(&equation.zero, &Linear::default())?,
-            ]))
-        };
-        equations.iter().map(lemma).collect()
+        let mut parts = Vec::new();
+        let mut empty = Vec::new();
+        for Equation { zero, .. } in equations {
+            match zero.terms() {
+                &[(var, _)] if together && zero.constant() == 0 => empty.push(var),
+                _ => parts.push(Formula::equal(zero, &Linear::default())?),
+            }
+        }
+        if together {
+            parts.push(Formula::at_least(&0.into(), &Linear::sum(empty))?);
+            parts = vec![Formula::all(parts)];
+        }
+        Ok(parts.into_iter().map(|part| Formula::any([self.cell.negated(), part])).collect())
     }
 
     /// Adds equations to each other while that makes them easier to read.
@@ -97,7 +109,8 @@ fn cancel(own: &Linear, other: &Linear) -> Option<Linear> {
     Some(own.times(factor).ok()?.add_scaled(-own.coefficient(var), other).ok()?.tightened())
 }
 
-/// The partitions that are worth trying: by each finite variable, and by each guard on a number.
+/// The partitions that are worth trying: by all finite variables, by each, and by each guard on a
+/// number. The dearest is first.
 pub(super) fn partitions(system: &System) -> Result<Vec<Vec<Formula>>, Overflow> {
     let mut comparisons = BTreeSet::new();
     for transition in &system.model().transitions {
@@ -108,13 +121,23 @@ pub(super) fn partitions(system: &System) -> Result<Vec<Vec<Formula>>, Overflow>
         });
     }
     let sides = |atom: Linear| vec![Formula::atom(atom.complement()), Formula::atom(atom)];
-    let mut partitions = Vec::new();
+    let mut partitions: Vec<Vec<Formula>> = Vec::new();
     for (var, variable) in system.variables() {
         if let Role::Finite { values } = &variable.role {
             let cells =
                 (0..values.len() as u32).map(|value| Formula::equal(&var.into(), &value.into()));
             partitions.push(cells.collect::<Result<_, _>>()?);
         }
+    }
+    let product = partitions.iter().fold(1usize, |size, cells| size.saturating_mul(cells.len()));
+    if partitions.len() > 1 && product <= MOST_CELLS {
+        let joint = partitions.iter().fold(vec![Formula::TRUE], |joint, cells| {
+            let within = |outer: &Formula| -> Vec<Formula> {
+                cells.iter().map(|cell| Formula::all([outer.clone(), cell.clone()])).collect()
+            };
+            joint.iter().flat_map(within).collect()
+        });
+        partitions.insert(0, joint);
     }
     partitions.extend(comparisons.into_iter().map(sides));
     Ok(partitions)
@@ -153,10 +176,11 @@ impl Setting<'_> {
             let hull = hulls.iter_mut().find(|hull| hull.cell.holds(point));
             hull.ok_or(Stop::GaveUp)?.include(point, vars, meter)
         };
-        let lemmas = |hulls: &[Hull]| {
-            Ok::<_, Overflow>(
-                hulls.iter().map(Hull::lemmas).collect::<Result<Vec<_>, _>>()?.concat(),
-            )
+        // Lemmas that stand alone can be pruned, but each is one more case in every question.
+        let together = hulls.len() > FEW_CELLS;
+        let lemmas = |hulls: &[Hull]| -> Result<Vec<Formula>, Overflow> {
+            let each = hulls.iter().map(|hull| hull.lemmas(together));
+            Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
         };
         for node in 0..self.samples.len() {
             include(&mut hulls, self.samples.config(node), meter)?;

@@ -19,6 +19,8 @@ pub(in crate::search::linear) struct Style {
     pub widens: bool,
     /// Sums may also weigh one side double, and take in finite variables. They are harder to read.
     pub mixes_freely: bool,
+    /// Cubes say only which counters are occupied and which are empty, and make no sums of those.
+    pub is_plain: bool,
 }
 
 /// Constants up to this are taken to be part of the protocol, and larger ones accidents of a path.
@@ -46,7 +48,9 @@ pub(super) fn weaken(
         if style.is_shuffled { order.below(1 << 16) as u64 } else { intricacy(own) }
     });
     drop_comparisons(&mut cube, samples, meter)?;
-    while let Some(merged) = merge_two(system, &cube, style, samples, meter)? {
+    while !style.is_plain
+        && let Some(merged) = merge_two(system, &cube, style, samples, meter)?
+    {
         cube = merged;
         drop_comparisons(&mut cube, samples, meter)?;
     }

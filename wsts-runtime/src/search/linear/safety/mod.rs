@@ -250,7 +250,7 @@ impl<'a> Prover<'a> {
                 Some((lemma, next)) => self.follow(lemma, next, meter)?,
                 None => match self.solve(&[target], meter)? {
                     Ok(values) => {
-                        let cube = cube::around(&values, &[target], self.system.width())?;
+                        let cube = self.cube_around(&values, &[target])?;
                         self.block(cube, Cause::Target, meter)?
                     }
                     Err(uses) => {
@@ -265,6 +265,11 @@ impl<'a> Prover<'a> {
         }
     }
 
+    fn cube_around(&self, solution: &[u32], formulas: &[&Formula]) -> Result<Cube, Stop> {
+        let cube = cube::around(solution, formulas, self.system.width())?;
+        Ok(if self.style.is_plain { cube::occupied_only(cube, solution)? } else { cube })
+    }
+
     /// Goes through the transitions from `first` on, and blocks the first way to break `lemma`.
     /// Like [`block`](Self::block), it gives a sample of the target if it comes upon one.
     fn follow(&mut self, lemma: usize, first: u32, meter: &mut Meter) -> Result<Option<u32>, Stop> {
@@ -277,7 +282,7 @@ impl<'a> Prover<'a> {
                 let formulas = [&effect.after(&inside)?, &effect.enabled, &effect.shared_out];
                 match self.solve(&formulas, meter)? {
                     Ok(values) => {
-                        let cube = cube::around(&values, &formulas, system.width())?;
+                        let cube = self.cube_around(&values, &formulas)?;
                         return self.block(cube, Cause::Step { transition, lemma }, meter);
                     }
                     Err(used) => self.lemmas[lemma].uses.extend(used),
