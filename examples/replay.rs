@@ -1,26 +1,27 @@
-//! Replaying the log of a real system against its model, to find where the two part.
+//! Replaying a log in a format of its own against a model, to find where the two part. For JSON
+//! Lines there is `wsts replay`.
 
-use readers_writer::{Config, Location, Step};
+use std::collections::HashMap;
+
+use readers_writer::{Config, Location::Idle};
+use wsts::conformance::Monitor;
 
 wsts::include_model!("../gallery/readers_writer.wsts");
 
 const LOG: &str = "\
-10:00:01 t1 start_read
-10:00:01 t2 start_read
-10:00:02 t3 want
-10:00:03 t1 end_read
-10:00:03 t3 start_write
-10:00:04 t2 end_read";
+t1 start_read
+t2 start_read
+t3 want
+t1 end_read
+t3 start_write
+t2 end_read";
 
 fn main() {
-    let steps = [Step::StartRead, Step::EndRead, Step::Want, Step::StartWrite, Step::EndWrite];
-    let mut config = Config::new([(Location::Idle, 3)]);
-    for line in LOG.lines() {
-        let Some(&step) = steps.iter().find(|step| line.ends_with(step.label())) else { continue };
-        match config.fire(step) {
-            Ok(next) => config = next,
-            Err(cause) => return println!("{line:24}  the model forbids this: {cause}"),
-        }
-        println!("{line:24}  {config}");
-    }
+    let monitor = Monitor::new(&ReadersWriter, Config::new([(Idle, 3)])).unwrap();
+    let mut threads = HashMap::new();
+    let mut steps = LOG.lines().filter_map(|line| line.split_once(' ')).map(|(thread, rule)| {
+        threads.entry(thread).or_insert_with(|| monitor.process(Idle)).try_step_named(rule)
+    });
+    let mismatch = steps.find_map(Result::err).expect("the writer starts while `t2` reads");
+    println!("{mismatch}");
 }

@@ -55,9 +55,14 @@ pub use wsts_runtime::{
 };
 
 /// The pages of the manual that are about Rust.
+#[allow(clippy::test_attr_in_doctest, reason = "`examples/real-code` runs those tests")]
 pub mod manual {
     #[doc = include_str!("../docs/tutorial.md")]
     pub mod tutorial {}
+    #[doc = include_str!("../docs/modelling.md")]
+    pub mod modelling {}
+    #[doc = include_str!("../docs/conformance.md")]
+    pub mod conformance {}
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
     #[doc = include_str!("../docs/counting.md")]

@@ -1,6 +1,7 @@
 //! Real code against its model. Those tests that need loom or shuttle are in `examples/real-code`.
 
 mod crowd;
+mod data;
 mod monitor;
 mod refines;
 

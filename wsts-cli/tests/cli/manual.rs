@@ -58,5 +58,11 @@ fn errors_are_the_real_ones() {
     let real = std::fs::read_to_string(repository().join("tests/ui/violated.stderr")).unwrap();
     let shown: Vec<_> =
         blocks("text").into_iter().filter(|block| block.starts_with("error")).collect();
-    assert!(!shown.is_empty() && shown.iter().all(|block| appears(block, &real)), "{real}");
+    // The command line gives the same run as a build, under another first line.
+    let check = |source: &String| crate::check("lib.rs", source, &[]).stdout;
+    let runs: String = blocks("rust,compile_fail").iter().map(check).collect();
+    let is_real = |block: &String| {
+        appears(block, &real) || block.split_once('\n').is_some_and(|(_, run)| appears(run, &runs))
+    };
+    assert!(!shown.is_empty() && shown.iter().all(is_real), "{real}{runs}");
 }
