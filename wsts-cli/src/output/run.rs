@@ -31,7 +31,8 @@ fn process_state(state: &State) -> Json {
 
 /// The configuration after `row`. It has the fields that its kind of model gives a meaning.
 fn configuration(trace: &Trace, row: &Row) -> Json {
-    let has_locals = trace.states.values().any(|state| state.own_locals().next().is_some());
+    let has_locals =
+        trace.states.entries().iter().any(|(_, state)| state.own_locals().next().is_some());
     let mut record = json!({});
     let mut counts = Map::new();
     let mut add = |name: &str, count: u64| {
@@ -42,7 +43,7 @@ fn configuration(trace: &Trace, row: &Row) -> Json {
     for Cell { name, value: own } in &row.cells {
         match *own {
             Value::Count { counter, count } => {
-                let state = trace.states.get(&counter);
+                let state = trace.states.get(counter);
                 add(state.map_or(name, |state| &state.location), count.into());
                 if let Some(mut group) = state.filter(|_| has_locals).map(process_state) {
                     group["count"] = count.into();

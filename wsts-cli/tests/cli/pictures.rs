@@ -35,6 +35,8 @@ fn an_arrow_has_all_that_its_rule_says() {
     ] {
         assert!(dot.contains(line), "{line}\n{dot}");
     }
+    let parallel = "protocol P { locations A, B; a: A -> B; A -> B if some(A); A -> B; }";
+    assert!(draw(parallel, "dot").contains(r#""a\n(no label)\nif some(A)\n(no label)""#));
     let net =
         "net N { places A, B; shared x: nat = 0; t: { A } -> { B } if x < 2 set x += 1 else {}; }";
     let dot = draw(net, "dot");
@@ -74,8 +76,9 @@ fn a_report_has_a_lane_for_each_process() {
         page.contains("<tr class=\"loop\"") && page.contains("<span class=\"changed\"><i>held</i>")
     );
     assert!(report(SPIN_LOCK, &["--claim", "held leads to !held"]).contains("only unfair runs"));
-    let crowd = report(SPIN_LOCK, &["--claim", "never { Spinning: 40 }"]);
-    assert!(crowd.contains("#16<th>others") && crowd.contains("24 × <b>Spinning</b>"), "{crowd}");
+    let crowd = report(SPIN_LOCK, &["--claim", "never { Spinning: 40, Inside }"]);
+    assert!(crowd.contains("<th>others") && crowd.contains("× <b>Spinning</b>"), "{crowd}");
+    assert!((1..=8).contains(&crowd.matches("<th class=\"lane\">").count()), "{crowd}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Configurations, steps, runs and proofs in the user's names.
 
+mod by_counter;
 mod channel;
 mod config;
 mod diagram;

@@ -119,5 +119,13 @@ fn merged(edges: Vec<Edge>) -> Vec<Arrow> {
             arrow.labels.push(label);
         }
     }
+    for Arrow { labels, .. } in arrows.values_mut() {
+        // Without a title, a rule would vanish among the others, or lend them its clauses.
+        let is_shared = labels.iter().any(|label| label.rule != labels[0].rule);
+        let is_bare = |label: &&mut Label| label.text.is_empty() || label.text.starts_with('\n');
+        for label in labels.iter_mut().filter(|_| is_shared).filter(is_bare) {
+            label.text.insert_str(0, "(no label)");
+        }
+    }
     arrows.into_values().collect()
 }

@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 
 use super::escape::markup;
 use super::html::note;
-use crate::display::{Aside, Cell, Group, Involvement, Part, Row, State, Subject, Trace, Value};
+use crate::display::{
+    Aside, Cell, Group, Involvement, Numbers, Part, Row, State, Subject, Trace, Value,
+};
 
-/// The most processes that get a lane. The others share a column.
+/// Up to this many processes each get a lane. Of more, most share one column.
 const LANES: usize = 16;
 
 /// What the script shows in the diagram at one row.
@@ -69,20 +71,15 @@ fn capitalised(sentence: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// The processes that get a lane: the one that starves, those that take a rule, and then any.
-fn chosen(trace: &Trace) -> Vec<u64> {
-    let parts = || trace.rows.iter().flat_map(|row| &row.parts);
-    let takers = parts().filter(|part| part.passage.involvement == Involvement::Takes);
-    let groups = trace.first_groups.iter().chain(&trace.last_groups);
-    let sets = takers.chain(parts()).map(|part| &part.processes);
-    let sets = sets.chain(groups.map(|group| &group.processes));
-    let mut chosen = Vec::from_iter(trace.starves);
+/// The processes that `sets` have, but no more than one beyond those that can get a lane.
+fn first_of<'a>(trace: &Trace, sets: impl Iterator<Item = &'a Numbers>) -> Vec<u64> {
+    let mut first = Vec::from_iter(trace.starves);
     for process in sets.flat_map(|set| set.ranges().flatten().take(LANES + 1)) {
-        if chosen.len() <= LANES && !chosen.contains(&process) {
-            chosen.push(process);
+        if first.len() <= LANES && !first.contains(&process) {
+            first.push(process);
         }
     }
-    chosen
+    first
 }
 
 impl Lane {
@@ -107,9 +104,15 @@ fn state_html(state: &State, before: Option<&State>) -> String {
 
 impl<'a> Player<'a> {
     fn new(trace: &'a Trace) -> Self {
-        let mut processes = chosen(trace);
+        let parts = || trace.rows.iter().flat_map(|row| &row.parts).map(|part| &part.processes);
+        let groups = trace.first_groups.iter().chain(&trace.last_groups);
+        let mut processes = first_of(trace, parts().chain(groups.map(|group| &group.processes)));
         let has_others = processes.len() > LANES;
-        processes.truncate(LANES);
+        if has_others {
+            // Of a crowd, only those are worth a lane that do something on their own.
+            processes = first_of(trace, parts().filter(|set| set.count() == 1));
+            processes.truncate(LANES / 2);
+        }
         processes.sort_unstable();
         let lanes = processes.into_iter().map(|process| Lane::new(trace, process)).collect();
         let has_values = trace.rows.iter().any(|row| row.values().next().is_some());
@@ -155,7 +158,7 @@ impl<'a> Player<'a> {
         format!("<tr class=\"aside\"><td>{sign}<td colspan=\"{columns}\">{}\n", markup(text))
     }
 
-    fn without_lane(&self, processes: &crate::display::Numbers) -> u64 {
+    fn without_lane(&self, processes: &Numbers) -> u64 {
         let in_lanes = self.lanes.iter().filter(|lane| processes.contains(lane.process));
         processes.count() - in_lanes.count() as u64
     }
@@ -172,8 +175,10 @@ impl<'a> Player<'a> {
         }
         html.extend(self.has_others.then_some("<td>"));
         for Group { counter, processes } in groups {
-            if let count @ 1.. = self.without_lane(processes) {
-                let state = state_html(&self.trace.states[counter], None);
+            if let count @ 1.. = self.without_lane(processes)
+                && let Some(state) = self.trace.state(Some(*counter))
+            {
+                let state = state_html(state, None);
                 let _ = write!(html, "<div>{count} × {state}</div>");
             }
         }

@@ -10,6 +10,7 @@ use wsts_checker::linear::{
 };
 
 use self::formula::Printer;
+use super::by_counter::ByCounter;
 use super::config::config_text;
 use super::{
     Cell, Diagram, Duty, Escape, Passage, Show, State, Subject, Value, Wait, all_explored,
@@ -47,6 +48,15 @@ fn value_cell(variable: &Variable, value: u32) -> Option<Cell> {
         Role::Parameter => Value::Parameter(value),
     };
     Some(Cell { name: variable.name.clone(), value })
+}
+
+/// One more than the greatest number of a location.
+fn locations(system: &System) -> usize {
+    let end = |variable: &Variable| match variable.role {
+        Role::Counter { location, .. } => location as usize + 1,
+        _ => 0,
+    };
+    system.model().variables.iter().map(end).max().unwrap_or(0)
 }
 
 /// The counters that have a name and are occupied, with their counts.
@@ -249,41 +259,38 @@ impl Show for System {
     }
 
     fn load(&self, config: &Config) -> Vec<(u32, u32)> {
-        let mut load = std::collections::BTreeMap::<u32, u32>::new();
+        let mut load = ByCounter::<u32>::default();
         for (var, count) in occupied(self, config) {
             if let Role::Counter { location, .. } = self.model().variables[var.index()].role {
-                let total = load.entry(location).or_default();
+                let total = load.entry(location);
                 *total = total.saturating_add(count);
             }
         }
-        load.into_iter().collect()
+        load.entries().to_vec()
     }
 
-    /// A location is measured at its first counter, over all values of the locals.
+    /// The variables that are a `nat`, after the locations. Those count all values of the locals.
     fn gauges(&self) -> Vec<String> {
-        let mut seen = std::collections::BTreeSet::new();
-        let name = |variable: &Variable| match variable.role {
-            Role::Counter { location, .. } if seen.insert(location) => variable.name.clone(),
-            Role::Nat => variable.name.clone(),
-            _ => String::new(),
-        };
-        self.model().variables.iter().map(name).collect()
+        let mut names = vec![String::new(); locations(self)];
+        for Variable { name, role } in &self.model().variables {
+            match *role {
+                Role::Counter { location, .. } => names[location as usize].clone_from(name),
+                Role::Nat => names.push(name.clone()),
+                _ => {}
+            }
+        }
+        names
     }
 
     fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {
-        let mut totals = std::collections::BTreeMap::<u32, (usize, u32)>::new();
-        for (at, (variable, &value)) in self.model().variables.iter().zip(config).enumerate() {
-            if let Role::Counter { location, .. } = variable.role {
-                let (_, total) = totals.entry(location).or_insert((at, 0));
-                *total = total.saturating_add(value);
-            } else if value > 0 {
+        self.load(config).into_iter().for_each(|(location, count)| each(location as usize, count));
+        let mut at = locations(self);
+        for (variable, &value) in self.model().variables.iter().zip(config) {
+            if variable.role == Role::Nat {
                 each(at, value);
+                at += 1;
             }
         }
-        totals
-            .into_values()
-            .filter(|&(_, total)| total > 0)
-            .for_each(|(at, total)| each(at, total));
     }
 
     fn as_linear<'a>(

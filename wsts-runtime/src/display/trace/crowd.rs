@@ -4,11 +4,12 @@
 //! that has waited longest. That is the choice for which the checker confirms that a loop is fair.
 //! Numbers are kept as ranges, so a million processes that move together cost as much as one.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::fmt;
 use std::ops::Range;
 
 use super::{Group, Involvement, Passage};
+use crate::display::by_counter::ByCounter;
 
 /// Added to the number of a counter, it gives one that holds only the process that `each` follows.
 pub(super) const MARKED: u32 = 1 << 31;
@@ -101,10 +102,10 @@ impl fmt::Display for Numbers {
 }
 
 /// Who is where. The first in each counter has waited longest.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default)]
 pub(super) struct Crowd {
     /// None is empty.
-    queues: BTreeMap<u32, Numbers>,
+    queues: ByCounter<Numbers>,
     /// How many numbers were given out.
     numbered: u64,
 }
@@ -118,11 +119,12 @@ impl Passage {
 
 impl Crowd {
     /// Gives new numbers to these processes, by counter. The marked one keeps its own.
-    pub fn renumber(&mut self, counts: &BTreeMap<u32, u64>) {
-        self.queues.retain(|&counter, _| counter >= MARKED);
-        for (&counter, &count) in counts {
-            let marked = u64::from(self.queues.contains_key(&(counter | MARKED)));
-            let numbers = self.leave(None, count - marked);
+    pub fn renumber(&mut self, counts: &ByCounter<u32>) {
+        let old = std::mem::take(&mut self.queues);
+        for &(counter, count) in counts.entries() {
+            let marked = old.get(counter | MARKED).cloned().unwrap_or_default();
+            self.enter(Some(counter | MARKED), &marked);
+            let numbers = self.leave(None, u64::from(count) - marked.count());
             self.enter(Some(counter), &numbers);
         }
     }
@@ -135,18 +137,17 @@ impl Crowd {
             numbers.push(first..self.numbered.saturating_add(1));
             return numbers;
         };
-        if let Some(queue) = self.queues.get_mut(&counter) {
-            numbers = queue.take(count);
-            if queue.0.is_empty() {
-                self.queues.remove(&counter);
-            }
+        let queue = self.queues.entry(counter);
+        numbers = queue.take(count);
+        if queue.0.is_empty() {
+            self.queues.remove(counter);
         }
         numbers
     }
 
     fn enter(&mut self, counter: Option<u32>, numbers: &Numbers) {
         if let Some(counter) = counter.filter(|_| !numbers.0.is_empty()) {
-            self.queues.entry(counter).or_default().add(numbers);
+            self.queues.entry(counter).add(numbers);
         }
     }
 
@@ -164,7 +165,7 @@ impl Crowd {
             match passage.to {
                 // One that only listens has not had its turn, and stays at the front.
                 Some(counter) if !passage.is_move() && !numbers.0.is_empty() => {
-                    let queue = self.queues.entry(counter).or_default();
+                    let queue = self.queues.entry(counter);
                     numbers.0.iter().rev().for_each(|range| queue.0.push_front(range.clone()));
                 }
                 to => self.enter(to, numbers),
@@ -180,7 +181,7 @@ impl Crowd {
         &mut self,
         passages: &[Passage],
         rounds: u64,
-        counts: &BTreeMap<u32, u64>,
+        counts: &ByCounter<u32>,
     ) -> Option<Vec<Numbers>> {
         let mut all = vec![Numbers::default(); passages.len()];
         let mut left: Vec<u64> =
@@ -193,9 +194,10 @@ impl Crowd {
                 all[at].add(&numbers);
             }
             let groups = self.groups();
-            let is_there =
-                |group: &Group| counts.get(&group.counter) == Some(&group.processes.count());
-            if groups.len() == counts.len() && groups.iter().all(is_there) {
+            let is_there = |Group { counter, processes }: &Group| {
+                counts.get(*counter).is_some_and(|&count| processes.count() == count.into())
+            };
+            if groups.len() == counts.entries().len() && groups.iter().all(is_there) {
                 return Some(all);
             }
         }
@@ -205,7 +207,7 @@ impl Crowd {
 
     /// Sets the last to come to `counter` apart, and gives its number.
     pub fn mark(&mut self, counter: u32) -> Option<u64> {
-        let others = self.queues.get(&counter)?.count() - 1;
+        let others = self.queues.get(counter)?.count() - 1;
         let others = self.leave(Some(counter), others);
         let marked = self.leave(Some(counter), 1);
         self.enter(Some(counter), &others);
@@ -215,31 +217,37 @@ impl Crowd {
 
     /// The process in `counter` that has waited longest.
     pub fn first_in(&self, counter: u32) -> Option<u64> {
-        self.queues.get(&counter)?.first()
+        self.queues.get(counter)?.first()
     }
 
     /// The processes of each counter, with the marked one among them, by their first numbers.
     pub fn groups(&self) -> Vec<Group> {
-        let mut merged = BTreeMap::<u32, Numbers>::new();
-        for (&counter, numbers) in &self.queues {
-            merged.entry(counter & !MARKED).or_default().add(numbers);
+        let mut merged = ByCounter::<Numbers>::default();
+        for (counter, numbers) in self.queues.entries() {
+            merged.entry(counter & !MARKED).add(numbers);
         }
-        let group =
-            |(&counter, numbers): (&u32, &Numbers)| Group { counter, processes: numbers.sorted() };
-        let groups = merged.iter().map(group).collect();
+        let mut groups = Vec::new();
+        for (counter, numbers) in merged.entries() {
+            groups.push(Group { counter: *counter, processes: numbers.sorted() });
+        }
         crate::sort::sorted_by(groups, |group: &Group| group.processes.first().unwrap_or(0))
     }
 
     /// Whether as many are in each counter as in `other`, but not the same in the same order.
     pub fn is_shuffle_of(&self, other: &Self) -> bool {
-        let count = |(&counter, numbers): (&u32, &Numbers)| (counter, numbers.count());
         let order = |numbers: &Numbers| {
             let mut joined = Numbers::default();
             joined.add(numbers);
             joined
         };
-        self.queues.iter().map(count).eq(other.queues.iter().map(count))
-            && self.queues.values().map(order).ne(other.queues.values().map(order))
+        let mut is_shuffled = false;
+        for (counter, own) in self.queues.entries() {
+            match other.queues.get(*counter) {
+                Some(old) if old.count() == own.count() => is_shuffled |= order(old) != order(own),
+                _ => return false,
+            }
+        }
+        is_shuffled && self.queues.entries().len() == other.queues.entries().len()
     }
 }
 
@@ -251,9 +259,15 @@ mod tests {
         Passage { involvement, rule: None, from: Some(from), to: Some(to), count: 1 }
     }
 
-    fn crowd(counts: &[(u32, u64)]) -> Crowd {
+    fn counts(entries: &[(u32, u32)]) -> ByCounter<u32> {
+        let mut counts = ByCounter::default();
+        entries.iter().for_each(|&(counter, count)| *counts.entry(counter) = count);
+        counts
+    }
+
+    fn crowd(entries: &[(u32, u32)]) -> Crowd {
         let mut crowd = Crowd::default();
-        crowd.renumber(&counts.iter().copied().collect());
+        crowd.renumber(&counts(entries));
         crowd
     }
 
@@ -275,7 +289,7 @@ mod tests {
         let round = [passage(Involvement::Takes, 1, 2), passage(Involvement::Takes, 0, 1)];
         let mut leaping = crowd(&[(0, 1000), (1, 1)]);
         let mut walking = leaping.clone();
-        assert!(leaping.leap(&round, 900, &[(0, 100), (1, 1), (2, 900)].into()).is_some());
+        assert!(leaping.leap(&round, 900, &counts(&[(0, 100), (1, 1), (2, 900)])).is_some());
         for step in round.iter().cycle().take(1800) {
             walking.advance(&[*step]);
         }
@@ -287,7 +301,7 @@ mod tests {
     fn a_leap_that_fails_gives_new_numbers() {
         let mut crowd = crowd(&[(0, 4)]);
         assert_eq!(crowd.mark(0), Some(4));
-        assert!(crowd.leap(&[], 2, &[(0, 1), (1, 3)].into()).is_none());
+        assert!(crowd.leap(&[], 2, &counts(&[(0, 1), (1, 3)])).is_none());
         assert_eq!(texts(&crowd), ["0: #4", "1: #5–#7"]);
     }
 }

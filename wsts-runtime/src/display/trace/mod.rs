@@ -9,12 +9,11 @@ mod narrator;
 mod table;
 mod telling;
 
-use std::collections::BTreeMap;
-
 pub use crowd::Numbers;
 pub use narrator::Narrator;
 use wsts_checker::linear::Local;
 
+use super::by_counter::ByCounter;
 use super::{Cell, Value};
 use crate::{Ending, Outcome};
 
@@ -133,7 +132,7 @@ pub struct Trace {
     /// What the run shows. It counts steps as [`Row::number`] does.
     pub ending: Ending,
     /// The state of each counter of processes that a row mentions.
-    pub states: BTreeMap<u32, State>,
+    pub states: ByCounter<State>,
     /// Who is where at the start.
     pub first_groups: Vec<Group>,
     /// Who is where at the end.
@@ -240,7 +239,7 @@ pub struct Aside {
 impl Trace {
     /// The state of a counter that a row mentions.
     pub fn state(&self, counter: Option<u32>) -> Option<&State> {
-        self.states.get(&counter?)
+        self.states.get(counter?)
     }
 
     /// How many steps come before the piece that repeats for ever, if there is one.

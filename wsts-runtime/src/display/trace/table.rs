@@ -149,7 +149,7 @@ impl Trace {
     fn add_groups(&self, table: &mut Table, row: &Row, title: &str, groups: &[Group]) {
         let mut number = if row.number == 0 { "0" } else { "" };
         let config = self.config(row);
-        let has_locals = self.states.values().any(|state| !state.locals.is_empty());
+        let has_locals = self.states.entries().iter().any(|(_, state)| !state.locals.is_empty());
         if width(&config) <= WIDE && !has_locals {
             return table.add(&[number, "", title, &config]);
         }
@@ -163,8 +163,8 @@ impl Trace {
             );
         };
         for Group { counter, processes } in groups {
-            let state = &self.states[counter];
-            add(&processes.to_string(), whole("", state));
+            let state = self.state(Some(*counter)).map(|state| whole("", state));
+            add(&processes.to_string(), state.unwrap_or_default());
         }
         let values: Vec<_> = row.values().map(Cell::to_string).collect();
         if groups.is_empty() {

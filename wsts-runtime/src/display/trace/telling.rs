@@ -1,6 +1,5 @@
 //! Going through a run once, to follow its processes and to make the rows that are shown.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 
 use super::crowd::{Crowd, MARKED};
@@ -10,6 +9,7 @@ use super::{
     is_pointer,
 };
 use crate::Ending;
+use crate::display::by_counter::ByCounter;
 use crate::display::{Cell, Value};
 
 /// A configuration of a run. The two differ where a repeat begins.
@@ -114,11 +114,11 @@ pub(super) fn tell(script: &dyn Script, outline: &Outline, length: Length) -> Tr
 }
 
 /// The count of each counter among `cells`.
-fn counts(cells: &[Cell]) -> BTreeMap<u32, u64> {
-    let mut counts = BTreeMap::new();
+fn counts(cells: &[Cell]) -> ByCounter<u32> {
+    let mut counts = ByCounter::default();
     for cell in cells {
         if let Value::Count { counter, count } = cell.value {
-            counts.insert(counter, count.into());
+            *counts.entry(counter) = count;
         }
     }
     counts
@@ -148,7 +148,7 @@ impl<'a> Telling<'a> {
             parameters,
             rows: Vec::new(),
             ending: outline.ending,
-            states: BTreeMap::new(),
+            states: ByCounter::default(),
             first_groups: crowd.groups(),
             last_groups: Vec::new(),
             waits_from: None,
@@ -277,7 +277,9 @@ impl<'a> Telling<'a> {
     }
 
     fn note_state(&mut self, counter: u32) {
-        self.trace.states.entry(counter).or_insert_with(|| self.script.state(counter));
+        if self.trace.states.get(counter).is_none() {
+            *self.trace.states.entry(counter) = self.script.state(counter);
+        }
     }
 
     /// The cells of the configuration that the crowd is in, with pointers and without parameters.
@@ -288,10 +290,11 @@ impl<'a> Telling<'a> {
             return cells;
         }
         let mut pointers = Vec::<Cell>::new();
-        for counter in counts(&cells).into_keys() {
+        for &(counter, _) in counts(&cells).entries() {
             self.note_state(counter);
             let first = self.crowd.first_in(counter).or(self.crowd.first_in(counter | MARKED));
-            for local in self.trace.states[&counter].locals.iter().filter(|local| is_pointer(local))
+            for local in
+                self.trace.states.entry(counter).locals.iter().filter(|own| is_pointer(own))
             {
                 let value = Value::Pointer(first.filter(|_| local.value == "self"));
                 match pointers.iter_mut().find(|pointer| pointer.name == local.name) {
@@ -349,7 +352,7 @@ impl<'a> Telling<'a> {
             return None;
         }
         let mut duties = script.duties(from);
-        let mut left = BTreeSet::new();
+        let mut departures = ByCounter::<u32>::default();
         for step in from..outline.steps {
             if duties.is_empty() {
                 break;
@@ -361,14 +364,16 @@ impl<'a> Telling<'a> {
                 None => fired[0] != duty.rule && here.iter().any(|other| other.rule == duty.rule),
             });
             let moves = self.passages(step).into_iter().filter(Passage::is_move);
-            left.extend(moves.filter_map(|passage| passage.from));
+            moves.filter_map(|passage| passage.from).for_each(|from| *departures.entry(from) = 1);
         }
         duties.iter().find_map(|&Duty { counter, rule }| {
             let rule = script.label(rule);
             let Some(counter) = counter else {
                 return Some(format!("`{rule}` is enabled all the time, and never fires"));
             };
-            let idle = [counter | MARKED, counter].into_iter().filter(|own| !left.contains(own));
+            let idle = [counter | MARKED, counter]
+                .into_iter()
+                .filter(|&own| departures.get(own).is_none());
             let process = idle.filter_map(|own| crowd.first_in(own)).next()?;
             Some(format!("#{process} could take `{rule}`, and never gets a turn"))
         })
@@ -386,9 +391,9 @@ impl Row {
         for (at, cell) in self.cells.iter().enumerate() {
             match cell.value {
                 Value::Count { counter, count } => {
-                    let old = old_counts.get(&counter).copied().unwrap_or(0);
-                    self.changed.extend((old != count.into()).then_some(at));
-                    if let Some(gain @ 1..) = u64::from(count).checked_sub(old) {
+                    let old = old_counts.get(counter).copied().unwrap_or(0);
+                    self.changed.extend((old != count).then_some(at));
+                    if let Some(gain @ 1..) = count.checked_sub(old) {
                         gains.push(format!("{} +{gain}", cell.name));
                     }
                 }
@@ -403,8 +408,8 @@ impl Row {
             let new_counts = counts(&self.cells);
             for cell in before {
                 if let Value::Count { counter, count } = cell.value
-                    && let new = new_counts.get(&counter).copied().unwrap_or(0)
-                    && let Some(loss @ 1..) = u64::from(count).checked_sub(new)
+                    && let new = new_counts.get(counter).copied().unwrap_or(0)
+                    && let Some(loss @ 1..) = count.checked_sub(new)
                 {
                     self.changes.push(format!("{} -{loss}", cell.name));
                 }
