@@ -59,7 +59,9 @@ fn protocols(models: &str) -> String {
 /// 200 locations, and rules of every kind.
 fn generated(rules: usize) -> String {
     let rule = |at: usize| {
-        let (from, to, m) = (at % 200, (at * 7 + at / 200 + 1) % 200, at / 10 % 20);
+        let from = at % 200;
+        let to = (at * 7 + at / 200 + 1) % 200;
+        let m = at / 10 % 20;
         match at % 10 {
             0 => format!("L{from} -[m{m}!!]-> L{to};"),
             1 | 2 => format!("L{from} -[m{m}??]-> L{to};"),
@@ -72,8 +74,9 @@ fn generated(rules: usize) -> String {
     let list = |prefix: &str, count: usize| {
         (0..count).map(|at| format!("{prefix}{at},")).collect::<String>()
     };
-    let (locations, messages, rules) =
-        (list("L", 200), list("m", 20), (0..rules).map(rule).collect::<String>());
+    let locations = list("L", 200);
+    let messages = list("m", 20);
+    let rules = (0..rules).map(rule).collect::<String>();
     let head = format!(
         "#[allow(dead_code)] pub protocol P {{ locations {locations} Lost; messages {messages}; shared flag: bool = false;"
     );
@@ -91,10 +94,8 @@ fn main() {
         .concat();
     let models: Vec<_> =
         text.split_inclusive("\n}\n").filter(|model| !model.contains("Broken")).collect();
-    let (user, peer) = (
-        Package::new("user", &format!("wsts-dsl.path = {ROOT:?}")),
-        Package::new("peer", "serde = { version = \"1\", features = [\"derive\"] }"),
-    );
+    let user = Package::new("user", &format!("wsts-dsl.path = {ROOT:?}"));
+    let peer = Package::new("peer", "serde = { version = \"1\", features = [\"derive\"] }");
     let clean = |package: &Package, source: &str| {
         let _ = std::fs::remove_dir_all(package.0.join("target"));
         package.time("build", source, None)

@@ -58,7 +58,8 @@ fn main() -> Result<(), order::BrokenLaw> {
     order::check_monotone(&Printer, &samples)?;
     order::check_pseudopredecessors(&Printer, &samples)?;
 
-    let (start, limits) = (Office { jammed: false, sheets: 3, printed: 0 }, Limits::default());
+    let start = Office { jammed: false, sheets: 3, printed: 0 };
+    let limits = Limits::default();
     println!("{}\n", wsts::termination(&Printer, &start, &limits));
     for printed in [2, 3] {
         let target = Office { jammed: true, sheets: 0, printed };

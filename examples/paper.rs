@@ -10,7 +10,8 @@ use wsts::{Automaton, Limits};
 wsts::include_model!("../tests/models/tower.wsts");
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (limits, h) = (Limits::default(), Control::successor());
+    let limits = Limits::default();
+    let h = Control::successor();
     let start = Config::new([(C, 1), (Q, 1), (R, 1)]);
     println!("Section 2: figure 1 ends from every configuration.\n{}", Tower::always_halts());
 

@@ -10,7 +10,8 @@ use crate::limits;
 #[test]
 fn a_built_lock_is_checked_and_explored() {
     let mut builder = Builder::new();
-    let (idle, inside) = (builder.counter("Idle"), builder.counter("Inside"));
+    let idle = builder.counter("Idle");
+    let inside = builder.counter("Inside");
     let lock = builder.variable("lock", ["free", "held"]).unwrap();
     builder
         .rule(
@@ -28,7 +29,8 @@ fn a_built_lock_is_checked_and_explored() {
         Err(BuildError::OutOfRange)
     );
     assert_eq!(builder.rule("huge", Rule::new().give(idle, u32::MAX)), Err(BuildError::Overflow));
-    let (system, start) = (builder.build(), Start::new().count(idle, 2..).value(lock, 0));
+    let system = builder.build();
+    let start = Start::new().count(idle, 2..).value(lock, 0);
     let check = |count| {
         system
             .check(&start, &Claim::Never(Condition::at_least([inside], count)), &limits())

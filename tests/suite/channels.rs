@@ -267,6 +267,15 @@ pub mod forgery {
                 json!({ "finite": [{ "locations": [], "words": [[]] }] }),
                 "configuration 0: it is not about this system",
             ),
+            (
+                json!({ "run": {
+                    "initial": { "locations": [0], "words": [[]] },
+                    "steps": [{ "rule": 0, "dropped": 0 }],
+                    "repeats": [{ "from": 0, "to": 1, "times": 2 }],
+                    "ending": "covers",
+                } }),
+                "the repeat from step 1: the runs of this kind of model have no repeat counts",
+            ),
         ];
         for (evidence, cause) in cases {
             let cause = cause.replace("p.put", &model.system.rules[0].label);

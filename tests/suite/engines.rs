@@ -29,8 +29,8 @@ impl Transition {
 
 /// `None` where the numbers grow too large for brute force.
 fn plain(transitions: &[Transition], start: Vector, target: Vector) -> Option<bool> {
-    let (mut set, mut open) =
-        (UpwardClosed::from_iter([target]), std::collections::VecDeque::from([target]));
+    let mut set = UpwardClosed::from_iter([target]);
+    let mut open = std::collections::VecDeque::from([target]);
     while let Some(need) = open.pop_front().filter(|_| !set.contains(&start)) {
         let radix = need.into_iter().max().filter(|&most| most < 7)? + 1;
         for transition in transitions {
@@ -63,7 +63,8 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
                 .map(|off| without(alone(engine).into_iter().chain(*off).collect()))
         })
         .collect();
-    let (mut random, mut tally) = (Random(5), [0; 2]);
+    let mut random = Random(5);
+    let mut tally = [0; 2];
     for _ in 0..250 {
         let vector = |random: &mut Random| -> Vector {
             std::array::from_fn(|_| [0, 0, 0, 0, 1, 1, 2][random.below(7)])
@@ -76,8 +77,9 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
         };
         let transitions: Vec<_> =
             (0..2 + random.below(3)).map(|_| transition(&mut random)).collect();
-        let (mut high, target, open) =
-            (vector(&mut random), vector(&mut random).map(|count| count * 3 / 2), random.below(8));
+        let mut high = vector(&mut random);
+        let target = vector(&mut random).map(|count| count * 3 / 2);
+        let open = random.below(8);
         let mut builder = Builder::new();
         let counters = ["A", "B", "C", "D"].map(|name| builder.counter(name));
         for Transition { take, moved, give } in &transitions {
@@ -101,8 +103,8 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
         let Some(is_coverable) = plain(&transitions, high, target) else { continue };
         tally[usize::from(is_coverable)] += 1;
         let bounds = (0..4).map(|at| Condition::at_least([counters[at]], target[at]));
-        let (system, claim) =
-            (builder.build(), Claim::Sometimes(bounds.fold(Condition::TRUE, Condition::and)));
+        let system = builder.build();
+        let claim = Claim::Sometimes(bounds.fold(Condition::TRUE, Condition::and));
         for &tuning in &tunings {
             match system
                 .check(&start, &claim, &limits().work(30_000).tuning(tuning))
@@ -125,8 +127,8 @@ fn engines_and_techniques_agree_with_the_plain_algorithm() {
 #[test]
 fn reductions_keep_the_verdict_of_threaded_nets() {
     let off = ["reductions", "invariants", "generalisation", "widest", "counting", "ordering"];
-    let (plain, mut random) =
-        (off.iter().try_fold(Tuning::ALL, |tuning, name| tuning.without(name)).unwrap(), Random(8));
+    let plain = off.iter().try_fold(Tuning::ALL, |tuning, name| tuning.without(name)).unwrap();
+    let mut random = Random(8);
     let mut tally = [0; 2];
     for _ in 0..400 {
         let mut builder = Builder::new();
@@ -154,7 +156,8 @@ fn reductions_keep_the_verdict_of_threaded_nets() {
         };
         let target = Condition::at_least([shared[random.below(4)]], 1)
             .and(Condition::at_least([local[2 + random.below(4)]], 2));
-        let (system, claim) = (builder.build(), Claim::Never(target));
+        let system = builder.build();
+        let claim = Claim::Never(target);
         let outcome = |tuning| {
             system.check(&start, &claim, &limits().tuning(tuning)).unwrap().outcome().clone()
         };

@@ -39,10 +39,8 @@ fn the_two_levels_agree() {
     {
         let [r, c, a, s, d] =
             counts.map(|count| count.min(1) + count / 2 * (counts[0] == 0) as u32);
-        let (from, target) = (
-            Config::new(Location::all().iter().copied().zip([r, c, a, s, d])),
-            [Config::new([(Q, q), (Location::Done, done)])],
-        );
+        let from = Config::new(Location::all().iter().copied().zip([r, c, a, s, d]));
+        let target = [Config::new([(Q, q), (Location::Done, done)])];
         let pattern = format!("{{ Q: {q}, Done: {done} }}");
         let text = format!(
             "{rules} init {from}; test never {pattern}; test terminates; test bounded; test eventually not {pattern}; }}"

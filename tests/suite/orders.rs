@@ -63,7 +63,8 @@ fn trees(nodes: usize) -> Vec<Tree<u32>> {
 
 /// The trees that one deletion, one promotion or one lower label makes of `tree`.
 fn reductions(tree: &Tree<u32>) -> Vec<Tree<u32>> {
-    let (label, children) = (*tree.label(), tree.children());
+    let label = *tree.label();
+    let children = tree.children();
     let with = |at: usize, new: Option<Tree<u32>>| {
         Tree::new(
             label,
@@ -80,7 +81,8 @@ fn reductions(tree: &Tree<u32>) -> Vec<Tree<u32>> {
 fn trees_embed_where_reductions_lead() {
     let all: Vec<_> = (1..=4).flat_map(trees).collect();
     for large in &all {
-        let (mut below, mut open) = (BTreeSet::new(), vec![large.clone()]);
+        let mut below = BTreeSet::new();
+        let mut open = vec![large.clone()];
         while let Some(tree) = open.pop() {
             open.extend(
                 below.insert(tree.clone()).then(|| reductions(&tree)).into_iter().flatten(),
@@ -168,7 +170,8 @@ fn a_type_of_the_same_name_is_no_recursion() {
 
 #[test]
 fn upward_closed_sets_have_union_and_inclusion() {
-    let (a, b) = (UpwardClosed::from_iter([[2u32, 0], [3, 1]]), UpwardClosed::from_iter([[1, 1]]));
+    let a = UpwardClosed::from_iter([[2u32, 0], [3, 1]]);
+    let b = UpwardClosed::from_iter([[1, 1]]);
     let both = a.clone().union(b.clone());
     assert!(
         a.basis() == [[2, 0]]

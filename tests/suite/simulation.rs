@@ -23,7 +23,8 @@ wsts::broadcast_protocol! {
 
 #[test]
 fn both_directions_agree_with_brute_force() {
-    let (mut random, mut tally) = (Random(9), [[0; 2]; 2]);
+    let mut random = Random(9);
+    let mut tally = [[0; 2]; 2];
     for _ in 0..300 {
         let edges: Vec<_> = (0..2 + random.below(16))
             .map(|_| (random.below(3), ["a", "b", "c"][random.below(3)], random.below(3)))
@@ -45,10 +46,8 @@ fn both_directions_agree_with_brute_force() {
                 .flat_map(|&config| (0..3).map(move |state| (state, config)))
                 .collect();
             let survives = |&(state, config): &(usize, Config), related: &HashSet<_>| {
-                let (own, steps) = (
-                    || edges.iter().filter(move |edge| edge.0 == state),
-                    || config.successors().flatten(),
-                );
+                let own = || edges.iter().filter(move |edge| edge.0 == state);
+                let steps = || config.successors().flatten();
                 let matches = |edge: &(usize, &str, usize), step: (game::Step, Config)| {
                     edge.1 == step.0.label() && related.contains(&(edge.2, step.1))
                 };

@@ -70,7 +70,9 @@ fn spread(others: &[usize], options: impl Fn(usize) -> Vec<Option<usize>>) -> Ve
 fn reference(from: &Config) -> HashSet<(&'static str, Config)> {
     let all: Vec<usize> =
         (0..3).flat_map(|at| vec![at; from[Location::all()[at]] as usize]).collect();
-    let (n, b, mut found) = (from.n, from.b, HashSet::new());
+    let n = from.n;
+    let b = from.b;
+    let mut found = HashSet::new();
     let without = |all: &[usize], at: usize| [&all[..at], &all[at + 1..]].concat();
     for (me, others) in (0..all.len()).map(|at| (all[at], without(&all, at))) {
         let mut add = |label, rest: &[usize], more: &[usize], n, b| {

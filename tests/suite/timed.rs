@@ -17,14 +17,19 @@ const MOST: u32 = 2;
 
 /// A place, and the least and the greatest age on the grid.
 #[derive(Clone, Copy)]
-struct Arc(usize, u32, u32);
+struct Arc {
+    place: usize,
+    low: u32,
+    high: u32,
+}
 
 /// Each input has an output that keeps its age, or has its own interval.
 type Transition = Vec<(Arc, Arc, bool)>;
 
 fn arc(random: &mut Random, name: &str) -> (Arc, String) {
-    let (place, end, old) =
-        (random.below(4), 1 + random.below(MOST as usize) as u32, MOST * FINE + 1);
+    let place = random.below(4);
+    let end = 1 + random.below(MOST as usize) as u32;
+    let old = MOST * FINE + 1;
     let (low, high, text) = match random.below(7) {
         0 => (0, end * FINE - 1, format!("{name} < {end}")),
         1 => (0, end * FINE, format!("{name} <= {end}")),
@@ -34,12 +39,13 @@ fn arc(random: &mut Random, name: &str) -> (Arc, String) {
         5 => (end * FINE, end * FINE, format!("{name} == {end}")),
         _ => (0, 0, format!("{name} == 0")),
     };
-    (Arc(place, low, high), format!("P{place}({text})"))
+    (Arc { place, low, high }, format!("P{place}({text})"))
 }
 
 /// The markings that two tokens reach on the grid, without their ages.
 fn brute_force(transitions: &[Transition]) -> HashSet<[usize; 2]> {
-    let (mut seen, mut open) = (HashSet::new(), vec![[(0, 0); 2]]);
+    let mut seen = HashSet::new();
+    let mut open = vec![[(0, 0); 2]];
     while let Some(tokens) = open.pop() {
         if !seen.insert(tokens) {
             continue;
@@ -53,13 +59,13 @@ fn brute_force(transitions: &[Transition]) -> HashSet<[usize; 2]> {
                 match (transition.get(at), tokens[at]) {
                     (None, token) => vec![token],
                     (Some(&(input, ..)), (place, age))
-                        if place != input.0 || !(input.1..=input.2).contains(&age) =>
+                        if place != input.place || !(input.low..=input.high).contains(&age) =>
                     {
                         Vec::new()
                     }
-                    (Some(&(_, output, true)), (_, age)) => vec![(output.0, age)],
+                    (Some(&(_, output, true)), (_, age)) => vec![(output.place, age)],
                     (Some(&(_, output, false)), _) => {
-                        (output.1..=output.2).map(|age| (output.0, age)).collect()
+                        (output.low..=output.high).map(|age| (output.place, age)).collect()
                     }
                 }
             };
@@ -75,17 +81,23 @@ fn brute_force(transitions: &[Transition]) -> HashSet<[usize; 2]> {
 
 #[test]
 fn coverability_agrees_with_the_grid() {
-    let (mut random, mut tally, mut backward) = (Random(3), [0; 2], 0);
+    let mut random = Random(3);
+    let mut tally = [0; 2];
+    let mut backward = 0;
     for _ in 0..120 {
-        let (mut transitions, mut rules) = (Vec::new(), String::new());
+        let mut transitions = Vec::new();
+        let mut rules = String::new();
         for _ in 0..7 {
-            let (mut transition, mut inputs, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
+            let mut transition = Vec::new();
+            let mut inputs = Vec::new();
+            let mut outputs = Vec::new();
             for name in &["x", "y"][..1 + random.below(2)] {
-                let (input, output, keeps) =
-                    (arc(&mut random, name), arc(&mut random, "_"), random.below(2) == 0);
+                let input = arc(&mut random, name);
+                let output = arc(&mut random, "_");
+                let keeps = random.below(2) == 0;
                 transition.push((input.0, output.0, keeps));
                 inputs.push(input.1);
-                outputs.push(if keeps { format!("P{}({name})", output.0.0) } else { output.1 });
+                outputs.push(if keeps { format!("P{}({name})", output.0.place) } else { output.1 });
             }
             transitions.push(transition);
             rules += &format!("{{ {} }} -> {{ {} }};\n", inputs.join(", "), outputs.join(", "));

@@ -119,10 +119,8 @@ pub fn confirm<K: Classic>(
     let refutation = match certificate {
         Certificate::Run { initial, steps, repeats, ending } => {
             let sees_all = matches!(goal, Goal::EventuallyNot(_));
-            require(
-                repeats.is_empty() || !sees_all,
-                "a run that stays in a target cannot have repeats",
-            )?;
+            let hides_steps = sees_all && !repeats.is_empty();
+            require(!hides_steps, "a run that stays in a target cannot have repeats")?;
             require(model.is_start(start, initial), "the run does not begin at a start")?;
             let run = replay::replay(model, initial, steps, repeats, *ending, meter)?;
             replay::refutes(model, &run.initial, &run.steps, run.ending, &goal, meter)?;

@@ -47,10 +47,8 @@ pub fn exhausts<S: System>(
             if matters(&next) {
                 let to = positions.get(&next);
                 ensure!(to.is_some(), "member {at}: the result of {step:?} is missing");
-                ensure!(
-                    !must_end || to > Some(&at),
-                    "member {at}: {step:?} goes back in the order"
-                );
+                let is_in_order = !must_end || to > Some(&at);
+                ensure!(is_in_order, "member {at}: {step:?} goes back in the order");
             }
         }
     }

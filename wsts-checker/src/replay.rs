@@ -165,7 +165,7 @@ pub fn refutes<S: Replayable>(
     goal: &Goal<impl Fn(&S::Config) -> bool>,
     meter: &mut dyn Meter,
 ) -> Result<(), Refusal> {
-    let at = |position: usize| position.checked_sub(1).map_or(initial, |before| &steps[before].1);
+    let at = |position: usize| steps[..position].last().map_or(initial, |(_, config)| config);
     let last = at(steps.len());
     if let Goal::EventuallyNot(inside) = goal {
         for position in 0..=steps.len() {

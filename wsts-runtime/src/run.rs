@@ -84,7 +84,7 @@ impl<C, S> Run<C, S> {
     }
 
     pub(crate) fn at(&self, position: usize) -> &C {
-        position.checked_sub(1).map_or(&self.initial, |before| &self.steps[before].1)
+        self.steps[..position].last().map_or(&self.initial, |(_, config)| config)
     }
 }
 

@@ -114,13 +114,11 @@ fn built(rows: &[Row], start: &[u32]) -> (counter::System, counter::Config) {
             )
             .unwrap();
     }
-    let (system, start) = (
-        builder.build(),
-        counters
-            .iter()
-            .zip(start)
-            .fold(counter::Start::new(), |all, (&at, &n)| all.count(at, n..=n)),
-    );
+    let system = builder.build();
+    let start = counters
+        .iter()
+        .zip(start)
+        .fold(counter::Start::new(), |all, (&at, &n)| all.count(at, n..=n));
     let config = system.config(&start).unwrap();
     (system, config)
 }

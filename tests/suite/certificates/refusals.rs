@@ -265,6 +265,22 @@ fn a_ranking_must_go_down() {
     refuses(GROWING, "terminates", evidence, "invariant 0: the start { A: 1 } is below no ideal");
 }
 
+#[test]
+fn a_linear_counterexample_is_no_proof() {
+    let run = json!({ "run": { "initial": [1, 0], "pieces": [] } });
+    refuses(GROWING, "never { A }", json!({ "proof": { "linear": run } }), "a run is no proof");
+}
+
+#[test]
+fn a_configuration_and_an_age_must_be_in_normal_form() {
+    for entries in [json!([[1, 1], [0, 1]]), json!([[0, 1], [0, 1]]), json!([[0, 0]])] {
+        let error = serde_json::from_value::<Config>(entries).unwrap_err();
+        assert_eq!(error.to_string(), "counters must ascend, and counts be positive");
+    }
+    let error = serde_json::from_value::<wsts::Age>(json!([1, 0])).unwrap_err();
+    assert_eq!(error.to_string(), "the denominator of an age is 0");
+}
+
 fn tokens(entries: &[(u32, u32)]) -> Config {
     Config::collect(entries.to_vec()).unwrap()
 }

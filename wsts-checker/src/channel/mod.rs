@@ -19,15 +19,20 @@ use crate::{Limit, Meter, Overflow, System};
 /// A finite automaton. Its locations are numbered from 0.
 #[derive(Debug)]
 pub struct Process {
+    /// What the user calls it.
     pub name: String,
+    /// The name of each location.
     pub locations: Vec<String>,
+    /// The location that it starts in.
     pub init: u32,
 }
 
 /// An unbounded queue. Its messages are numbered from 0.
 #[derive(Debug)]
 pub struct Channel {
+    /// What the user calls it.
     pub name: String,
+    /// The name of each message.
     pub messages: Vec<String>,
     /// All 0 in a lossy channel.
     pub priorities: Vec<u32>,
@@ -38,26 +43,37 @@ pub struct Channel {
 /// The sending or receiving of one message.
 #[derive(Clone, Copy, Debug)]
 pub struct Action {
+    /// If not, it receives.
     pub sends: bool,
+    /// An index into the channels of the system.
     pub channel: u32,
+    /// An index into the messages of that channel.
     pub message: u32,
 }
 
 /// A move of one process, from any of several locations.
 #[derive(Debug)]
 pub struct Rule {
+    /// What runs show for it.
     pub label: String,
+    /// An index into the processes of the system.
     pub process: u32,
+    /// The locations in which it can be taken.
     pub from: Vec<u32>,
+    /// What it does to a channel, if anything.
     pub action: Option<Action>,
+    /// The location after it.
     pub to: u32,
 }
 
 /// A channel system.
 #[derive(Debug)]
 pub struct Channels {
+    /// In the order of their declaration.
     pub processes: Vec<Process>,
+    /// In the order of their declaration.
     pub channels: Vec<Channel>,
+    /// Certificates refer to these by their positions.
     pub rules: Vec<Rule>,
 }
 
@@ -66,6 +82,7 @@ pub struct Channels {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Config {
+    /// Where each process is.
     pub locations: Vec<u32>,
     /// Oldest first.
     pub words: Vec<Vec<u32>>,
@@ -76,7 +93,9 @@ pub struct Config {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Step {
+    /// An index into the rules of the system.
     pub rule: u32,
+    /// It is 0 unless the rule receives.
     pub dropped: usize,
 }
 

@@ -5,7 +5,9 @@
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct ChannelProof {
+    /// What may be reachable, as a forward approximation found it.
     pub flow: Option<Flow>,
+    /// What is not reachable.
     pub basis: Vec<Constraint>,
 }
 
@@ -31,6 +33,7 @@ pub struct Order {
 pub struct Constraint {
     /// A process without a location may be anywhere, so no product of processes is built.
     pub locations: Vec<Option<u32>>,
+    /// One for each channel.
     pub words: Vec<Word>,
 }
 

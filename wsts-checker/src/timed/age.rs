@@ -125,6 +125,7 @@ impl fmt::Debug for Age {
 /// `n + 1`. Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
+    /// The half of the least age.
     pub low: u32,
     /// `u32::MAX` where there is no upper end.
     pub high: u32,

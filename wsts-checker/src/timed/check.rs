@@ -44,13 +44,6 @@ impl Timed {
         (counter as usize) < self.net.width() && self.net.owner(counter).is_none()
     }
 
-    /// A transition, as a refusal names it.
-    pub(super) fn name(&self, transition: u32) -> String {
-        let rule =
-            self.net.layout.rules.get(self.net.transitions[transition as usize].rule as usize);
-        format!("transition {transition} (`{}`)", rule.unwrap_or("?"))
-    }
-
     /// Whether the arcs of `transition` are just what it does to places, where it only takes and gives.
     fn is_plain(&self, transition: &net::Transition) -> bool {
         let Some(Arcs { inputs, outputs }) = self.arcs.get(transition.rule as usize) else {
@@ -115,9 +108,13 @@ impl Classic for Timed {
                 && outputs.iter().all(|output| self.is_arc(output, inputs.len()));
             ensure!(fits, "rule {at}: an arc is malformed");
         }
-        for (transition, at) in self.net.transitions.iter().zip(0..) {
+        for (at, transition) in self.net.transitions.iter().enumerate() {
             meter.spend(4 + self.net.moves(transition).len())?;
-            ensure!(self.is_plain(transition), "{}: it does more than its arcs", self.name(at));
+            ensure!(
+                self.is_plain(transition),
+                "{}: it does more than its arcs",
+                self.net.place(at)
+            );
         }
         if let Goal::Never(target) = goal {
             let fits = |it: &Pattern| {

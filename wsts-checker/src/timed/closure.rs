@@ -30,15 +30,12 @@ impl Timed {
             clocks.sort_unstable();
             clocks.dedup();
             let counts = zone.untimed();
+            let is_row = |x: usize| zone.bounds[x].len() == size && zone.bounds[x][x] == Some(0);
             let fits = size > 0
                 && clocks.into_iter().eq(1..size)
-                && zone
-                    .bounds
-                    .iter()
-                    .enumerate()
-                    .all(|(x, row)| row.len() == size && row[x] == Some(0))
+                && (0..size).all(is_row)
                 && zone.tokens.iter().all(|token| self.is_place(token.place))
-                && counts.counters().all(|counter| (counter as usize) < self.net.width())
+                && self.net.knows(counts.counters())
                 && counts.is_finite();
             ensure!(fits, "zone {at}: it is not about this net");
             groups.entry(counts).or_default().push(at);
@@ -102,7 +99,8 @@ impl Timed {
                     let stays = outputs.iter().try_for_each(gives).is_none()
                         || is_listed(next, if is_ordered { at + 1 } else { 0 }, meter)?;
                     let whither = if is_ordered { "to no later zone" } else { "out of the zones" };
-                    ensure!(stays, "zone {at}: {} leads {whither}", self.name(step.transition));
+                    let place = || self.net.place(step.transition as usize);
+                    ensure!(stays, "zone {at}: {} leads {whither}", place());
                 }
             }
         }
@@ -164,10 +162,8 @@ impl Timed {
                 let mut zone = Zone::of(counts);
                 let is_empty =
                     pattern.aged.iter().try_for_each(|arc| zone.insert(arc, &[])).is_none();
-                ensure!(
-                    is_empty || is_excluded(zone, meter)?,
-                    "pattern {at}: the invariant meets it"
-                );
+                let is_avoided = is_empty || is_excluded(zone, meter)?;
+                ensure!(is_avoided, "pattern {at}: the invariant meets it");
             }
         }
         let suppliers = self.suppliers();
@@ -181,11 +177,8 @@ impl Timed {
             numbers.dedup();
             for number in numbers {
                 for before in self.before(zone, number, meter)? {
-                    ensure!(
-                        is_excluded(before, meter)?,
-                        "zone {at}: {} enters it",
-                        self.name(number)
-                    );
+                    let place = || self.net.place(number as usize);
+                    ensure!(is_excluded(before, meter)?, "zone {at}: {} enters it", place());
                 }
             }
         }

@@ -25,7 +25,9 @@ use crate::{Limit, Meter, Overflow, System};
 /// One token that a transition takes or gives.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arc {
+    /// A counter of the net that is no value of a variable.
     pub place: u32,
+    /// The ages that the token may have, unless it keeps one.
     pub ages: Interval,
     /// For an output, the input whose age it keeps.
     pub keeps: Option<u32>,
@@ -41,7 +43,9 @@ impl Arc {
 /// The arcs of a rule.
 #[derive(Debug)]
 pub struct Arcs {
+    /// One for each token that it takes.
     pub inputs: Vec<Arc>,
+    /// One for each token that it gives.
     pub outputs: Vec<Arc>,
 }
 
@@ -62,6 +66,7 @@ pub struct Timed {
 pub struct Config {
     /// Places with ages, ascending.
     pub tokens: Vec<(u32, Age)>,
+    /// One counter of each shared variable.
     pub values: net::Config,
 }
 
@@ -70,7 +75,9 @@ pub struct Config {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Step {
+    /// The time that passes first.
     pub delay: Age,
+    /// An index into the transitions of the net.
     pub transition: u32,
     /// The age of each token taken, after the delay, and then of each output that is chosen.
     pub ages: Vec<Age>,
@@ -79,7 +86,9 @@ pub struct Step {
 /// One alternative of a target: a token of its own for each of `aged`, and others for `counts`.
 #[derive(Clone, Debug)]
 pub struct Pattern {
+    /// Lower bounds on the other tokens, and on the values.
     pub counts: net::Pattern,
+    /// As the inputs of a transition.
     pub aged: Vec<Arc>,
 }
 

@@ -24,6 +24,7 @@ const OLD: u32 = u32::MAX;
 pub struct Token {
     /// 0 for a whole age, then 2, 4, 6, … by ascending fractional part, and `u32::MAX` if it is old.
     pub rank: u32,
+    /// Where it is.
     pub place: u32,
     /// The half that its age is in, or the horizon if it is old.
     pub half: u32,
@@ -34,6 +35,7 @@ pub struct Token {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Region {
+    /// One counter of each shared variable.
     pub values: net::Config,
     /// Ascending.
     pub tokens: Vec<Token>,

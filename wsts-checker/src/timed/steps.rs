@@ -28,19 +28,16 @@ impl Timed {
         let mut marks: Vec<Age> = others.into_iter().map(Age::fraction).chain(ends).collect();
         marks.sort_unstable();
         marks.dedup();
+        let is_old = |&age: &Age| !self.horizons().is_young(&(output.place, age));
         let mut ages: Vec<Age> = Vec::new();
         for whole in output.ages.low / 2..=output.ages.high / 2 {
             for pair in marks.windows(2) {
                 for fraction in [pair[0], pair[0].before(pair[1])?] {
-                    if ages
-                        .last()
-                        .is_some_and(|&last| !self.horizons().is_young(&(output.place, last)))
-                    {
+                    if ages.last().is_some_and(is_old) {
                         return Ok(ages);
                     }
-                    ages.extend(
-                        Some(fraction.plus(whole.into())?).filter(|&it| output.ages.contains(it)),
-                    );
+                    let age = fraction.plus(whole.into())?;
+                    ages.extend(output.ages.contains(age).then_some(age));
                 }
             }
             (ages.len() < MAX_CHOICES).then_some(()).ok_or(Overflow)?;

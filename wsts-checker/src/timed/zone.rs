@@ -16,6 +16,7 @@ pub type Bound = Option<i64>;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Clocked {
+    /// Where it is.
     pub place: u32,
     /// From 1. Tokens of the same age may share one.
     pub clock: usize,
@@ -28,6 +29,7 @@ pub struct Clocked {
 pub struct Zone {
     /// The values, and the tokens that may have any age.
     pub free: net::Config,
+    /// The tokens whose ages matter.
     pub tokens: Vec<Clocked>,
     /// `bounds[x][y]` is the bound on clock `x` minus clock `y`. Clock 0 is always 0.
     pub bounds: Vec<Vec<Bound>>,

@@ -20,12 +20,13 @@ const MAX_EXPANSION: usize = 1 << 24;
 type Tokens = Vec<(u32, u64)>;
 
 fn get(tokens: &Tokens, counter: u32) -> u64 {
-    tokens.binary_search_by_key(&counter, |&(counter, _)| counter).map_or(0, |at| tokens[at].1)
+    let found = tokens.binary_search_by_key(&counter, |&(counter, _)| counter);
+    found.map(|at| tokens[at]).map_or(0, |(_, count)| count)
 }
 
 fn raise(tokens: &mut Tokens, counter: u32, by: u64) {
     match tokens.binary_search_by_key(&counter, |&(counter, _)| counter) {
-        Ok(at) => tokens[at].1 += by,
+        Ok(at) => tokens[at] = (counter, get(tokens, counter) + by),
         Err(at) => tokens.insert(at, (counter, by)),
     }
 }

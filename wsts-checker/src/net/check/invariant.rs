@@ -110,10 +110,8 @@ impl<'a> Set<'a> {
         match invariant {
             Invariant::Below(ideals) => set.confirm_ideals(start, ideals, meter)?,
             Invariant::Excluding { basis, .. } => {
-                require(
-                    !set.touches_empty(&start.high),
-                    "an empty counter has tokens at the start",
-                )?;
+                let is_filled = set.touches_empty(&start.high);
+                require(!is_filled, "an empty counter has tokens at the start")?;
                 let is_start = |least: &Config| least.leq(&start.high) && net.is_consistent(least);
                 require(!basis.iter().any(is_start), "a start is excluded")?;
                 let live = set.confirm_weights(meter)?;
@@ -287,10 +285,8 @@ impl<'a> Set<'a> {
     pub(super) fn avoids(&self, pattern: &Pattern, meter: &mut dyn Meter) -> Result<(), Refusal> {
         if let Some(ideals) = self.ideals {
             meter.spend(ideals.len() * (1 + pattern.at_least.len()))?;
-            return require(
-                !ideals.iter().any(|ideal| pattern.is_reached(ideal)),
-                "an ideal meets it",
-            );
+            let is_met = ideals.iter().any(|ideal| pattern.is_reached(ideal));
+            return require(!is_met, "an ideal meets it");
         }
         let is_spread = pattern.at_least.iter().any(|sum| sum.counters.len() > 1);
         if is_spread && self.is_too_heavy(pattern, meter)? {

@@ -83,12 +83,12 @@ impl Classic for Net {
 
 impl Net {
     /// Whether all of `counters` are this net's.
-    fn knows(&self, counters: impl IntoIterator<Item = u32>) -> bool {
+    pub(crate) fn knows(&self, counters: impl IntoIterator<Item = u32>) -> bool {
         counters.into_iter().all(|counter| (counter as usize) < self.width())
     }
 
     /// A transition, as a refusal names it.
-    fn place(&self, transition: usize) -> String {
+    pub(crate) fn place(&self, transition: usize) -> String {
         let rule = self.layout.rules.get(self.transitions[transition].rule as usize);
         format!("transition {transition} (`{}`)", rule.unwrap_or("?"))
     }

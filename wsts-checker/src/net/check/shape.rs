@@ -6,7 +6,7 @@
 
 use crate::classic::Question;
 use crate::net::{Config, Move, Net, OMEGA, Pattern, Start, Sum, Transition, find_move};
-use crate::{Goal, Meter, Place, Refusal, require};
+use crate::{Goal, Meter, Place, Refusal, ensure, require};
 
 pub(super) fn validate(
     net: &Net,
@@ -20,13 +20,10 @@ pub(super) fn validate(
     require(is_start(net, question.start), "the start is malformed")?;
     if let Goal::Never(target) | Goal::EventuallyNot(target) = question.goal {
         require(target.iter().all(|pattern| is_pattern(net, pattern)), "the target is malformed")?;
-        // A run with more tokens must stay in the target, or no loop could be said to.
-        let is_upward_closed = target.iter().all(|pattern| pattern.at_most.is_empty());
+        // The target must be upward closed, or no loop that grows could be said to stay in it.
+        let is_closed = target.iter().all(|pattern| pattern.at_most.is_empty());
         let needs_it = matches!(question.goal, Goal::EventuallyNot(_));
-        require(
-            is_upward_closed || !needs_it,
-            "the target of `eventually not` has an upper bound",
-        )?;
+        ensure!(is_closed || !needs_it, "the target of `eventually not` has an upper bound");
     }
     Ok(())
 }
