@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use wsts_checker::net::{Net, Start};
 use wsts_checker::replay::refutes;
 use wsts_checker::{Checkable, Goal, Refusal};
 
 use crate::display::{Diagram, Narrator, PRINTED_ROWS, Show, Trace};
 use crate::limits::Meter;
-use crate::model::{Compiled, Kind, Property};
+use crate::model::{Compiled, Kind, ModelRef, Property};
 use crate::run::RunOf;
 use crate::search::Found;
 use crate::search::explicit::{Walk, Walked};
@@ -147,6 +148,47 @@ fn listed<K: Kind>(model: &K, run: RunOf<K>, limits: &Limits) -> RunOf<K> {
         return run;
     }
     run.unrolled(model, &mut Meter::new(limits).for_checking()).unwrap_or(run)
+}
+
+/// The most work that goes into the small starts of a question that stays open.
+const SMALL_STARTS_WORK: u64 = 300_000;
+
+impl<K: Kind> Compiled<K> {
+    /// How far the property of this `number` is true, as a sentence, where it is unknown for a
+    /// `reason` that does not tell. That is so of a net, whose starts are decided here one by one.
+    pub fn small_starts(&self, number: usize, reason: &Reason, limits: &Limits) -> Option<String> {
+        let ModelRef::Net(model) = K::classify(self) else { return None };
+        let size = model.properties[number].true_up_to(&model.system, reason, limits)?;
+        Some(format!("it is true from every start whose counts add up to at most {size}"))
+    }
+}
+
+impl Property<Net> {
+    fn true_up_to(&self, net: &Net, reason: &Reason, limits: &Limits) -> Option<u64> {
+        if !matches!(reason, Reason::ZeroTest(_) | Reason::Undecidable) || self.claim.is_negated() {
+            return None;
+        }
+        let mut meter = Meter::new(&limits.clone().work_at_most(SMALL_STARTS_WORK));
+        let mut finished = None;
+        let mut at_hand = None;
+        for config in net.starts(&self.start) {
+            let size = net.counts(&config).entries().iter().map(|&(_, n)| u64::from(n)).sum();
+            if at_hand != Some(size) {
+                finished = at_hand.replace(size);
+            }
+            let start = Start { low: config.clone(), high: config };
+            let one = Self { name: String::new(), start, claim: self.claim.clone() };
+            let left = SMALL_STARTS_WORK.saturating_sub(meter.total());
+            let answer = one.check(net, &limits.clone().threads(1).work_at_most(left));
+            let cost = answer.work as usize + 1000;
+            if answer.outcome != Outcome::Holds
+                || meter.spend(cost).and_then(|()| meter.check()).is_err()
+            {
+                break;
+            }
+        }
+        finished
+    }
 }
 
 impl<K: Kind> Answer<K> {

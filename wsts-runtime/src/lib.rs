@@ -57,7 +57,7 @@ pub mod internal {
     pub use crate::counter::lower::Targets;
     pub use crate::decide::{ADVICE_WORK, Answer, growth};
     pub use crate::display::{
-        Aside, Cell, Diagram, Edge, Group, Involvement, Names, Narrator, Node, Numbers,
+        Aside, Cell, Diagram, Edge, Escape, Group, Involvement, Names, Narrator, Node, Numbers,
         PRINTED_ROWS, Part, Row, RowRepeat, Show, State, Subject, Trace, Value, Way, is_control,
         show_formula,
     };

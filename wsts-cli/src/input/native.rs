@@ -1,6 +1,7 @@
 //! Models in the language: a `.wsts` file, or the calls in a Rust file with what they include.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use wsts_compiler::{Form, Include, Message, Part, Replacement, Source, Unread};
@@ -73,12 +74,16 @@ impl Input {
         loaded: &mut Loaded,
     ) -> Result<Vec<Self>, Failure> {
         let source = self.source(request, allowance)?;
-        if request.wants_warnings && request.flags().is_empty() {
+        if request.wants_warnings {
             // Warnings must leave time for the verdicts.
             let left = allowance.time.saturating_sub(self.arrived.elapsed());
-            let warnings = source.warnings_within(&allowance.limits.clone().time(left / 4));
+            let mut warnings = source.warnings_within(&allowance.limits.clone().time(left / 4));
+            // With a flag, the model is not as its file has it. Only what the flag says is judged.
+            let flags = request.flags();
+            warnings.retain(|warning| flags.is_empty() || warning.range.start > self.text.len());
             for Message { range, text, lint } in warnings.into_iter().take(MAX_WARNINGS) {
-                self.origin().warn(range, &format!("{text} [{}]", lint.unwrap_or_default()));
+                let (origin, range) = self.locate(&flags, range);
+                origin.warn(range, &format!("{text} [{}]", lint.unwrap_or_default()));
             }
         }
         loaded.unread.extend(self.unread(&source, request.model.as_deref()));
@@ -87,7 +92,7 @@ impl Input {
         if request.wants_rulebooks {
             loaded.rulebooks.extend(source.rulebooks(request.model.as_deref(), &allowance.limits));
         }
-        loaded.models.extend(source.into_models_with(&mut loaded.fairness));
+        loaded.models.extend(source.into_models_with(&mut loaded.advisor));
         included
     }
 
@@ -111,17 +116,26 @@ impl Input {
         if let Some(reason) = source.stopped() {
             return Err(Failure::stopped(&self.path, "read", &allowance.cause(reason)));
         }
-        let draw = |Message { mut range, text, .. }| {
-            // The offsets of the flags go on from those of the file.
-            let mut origin = self.origin();
-            for flag in &flags {
-                let Some(start) = range.start.checked_sub(origin.text.len() + 1) else { break };
-                range = start..start + range.len();
-                origin = flag.origin;
-            }
+        let draw = |Message { range, text, .. }| {
+            let (origin, range) = self.locate(&flags, range);
             origin.error(range, &text)
         };
         Failure::all(source.errors().into_iter().map(draw)).map_or(Ok(source), Err)
+    }
+
+    /// The text that `range` is in. The offsets of the flags go on from those of the file.
+    fn locate<'a>(
+        &'a self,
+        flags: &[Flag<'a>],
+        mut range: Range<usize>,
+    ) -> (Origin<'a>, Range<usize>) {
+        let mut origin = self.origin();
+        for flag in flags {
+            let Some(start) = range.start.checked_sub(origin.text.len() + 1) else { break };
+            range = start..start + range.len();
+            origin = flag.origin;
+        }
+        (origin, range)
     }
 
     /// The calls that were not read and may make the `wanted` model. The rest get a warning.

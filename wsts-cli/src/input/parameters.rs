@@ -1,4 +1,6 @@
 //! `--param`, which keeps only the starts where some parameters have given values.
+//!
+//! Without a start, every claim would hold and say nothing. So a flag must leave one.
 
 use wsts_runtime::internal::linear::{Formula, LARGEST_VALUE, Linear, Role, System, Var};
 use wsts_runtime::internal::{AnyModel, Checkable, Compiled};
@@ -41,6 +43,19 @@ fn parameters(system: &System) -> impl Iterator<Item = (Var, &str)> {
 }
 
 impl Input {
+    /// Refuses a `--from`, of this `text`, that leaves one of `models` no start.
+    pub(super) fn require_start(&self, models: &[AnyModel], text: &str) -> Result<(), Failure> {
+        for model in models {
+            if let AnyModel::Linear(Compiled { name, system, init: Some(init), .. }) = model
+                && system.starts(init).next().is_none()
+            {
+                let cause = format!("no start of `{name}` is found that satisfies this");
+                return Err(Origin { name: "--from", text }.error(0..text.len(), &cause));
+            }
+        }
+        Ok(())
+    }
+
     /// Fixes the parameters of `text` in each of `models` that has them.
     pub(super) fn fix_parameters(
         &self,
@@ -81,7 +96,6 @@ impl Input {
         if equations.is_empty() {
             return Ok(());
         }
-        // Without a start, every claim would hold and say nothing.
         let is_inhabited_after_fixing = |start: &mut Formula| {
             *start = Formula::all(std::iter::once(start.clone()).chain(equations.iter().cloned()));
             system.starts(start).next().is_some()

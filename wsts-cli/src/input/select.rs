@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wsts_compiler::{Fairness, nearest};
+use wsts_compiler::{Advisor, nearest};
 use wsts_runtime::internal::AnyModel;
 use wsts_runtime::internal::conformance::Rulebook;
 use wsts_runtime::with_model;
@@ -51,8 +51,8 @@ pub struct Loaded {
     pub unread: Vec<Failure>,
     /// The properties of `--properties` that are not among those of the models.
     pub unsupported: Vec<Unsupported>,
-    /// What it takes to ask the nets among the models about fairness.
-    pub fairness: Fairness,
+    /// What it takes to say more of the runs of the nets among the models.
+    pub advisor: Advisor,
     /// Empty unless they were asked for.
     pub rulebooks: Vec<Rulebook>,
 }
@@ -98,7 +98,7 @@ impl Input {
         if request.question.initial.is_some() && self.format != Format::Tts {
             return Err(Failure::of(&self.path, "`--initial` is for .tts files only"));
         }
-        let Loaded { mut models, unread, mut unsupported, fairness, rulebooks } =
+        let Loaded { mut models, unread, mut unsupported, advisor, rulebooks } =
             match &request.question.properties {
                 _ if self.format == Format::Ta => self.automaton(request, allowance)?,
                 _ if !self.is_native() => self.import(request)?,
@@ -128,10 +128,13 @@ impl Input {
                 with_model!(model, model => model.properties.retain(|each| each.name == *wanted));
             }
         }
+        if let Some(text) = &request.question.from {
+            self.require_start(&models, text)?;
+        }
         if let Some(text) = &request.question.param {
             self.fix_parameters(&mut models, text)?;
         }
-        Ok(Loaded { models, unread, unsupported, fairness, rulebooks })
+        Ok(Loaded { models, unread, unsupported, advisor, rulebooks })
     }
 
     fn require(&self, what: &str, wanted: &str, known: Vec<&str>) -> Result<(), Failure> {

@@ -38,6 +38,10 @@ fn check_takes_parameters_a_start_and_a_claim() {
     check(&[&claim[..], &["--param", "permits=1"]].concat()).is(0, &[]);
     check(&["--from", "{ Idle }", "--claim", "never { Held }"]).is(2, &["--claim:1:9"]);
     check(&["--from", "{ Idel }", "--claim", "bounded"]).is(2, &["--from:1:3"]);
+    check(&["--from", "{ Idle } if permits == 0"])
+        .is(2, &["no start of `Semaphore`", "--from:1:1"]);
+    let vacuous = "count(Holding) > permits leads to { Idle }";
+    check(&["--claim", vacuous]).is(0, &["vacuous_property", "--claim:1:"]);
     check(&["--verbose", "--property", "at_most"])
         .is(0, &["always permits == count(Holding) + free"]);
 }
@@ -135,4 +139,29 @@ fn what_a_proof_about_locals_teaches_is_true() {
     let tests: String = claims.iter().map(|claim| format!("test {claim};")).collect();
     folder.write("f.wsts", model.replace("init", &(tests + "init")));
     folder.run(&["check", "f.wsts"]).is(0, &[]);
+}
+
+#[test]
+fn an_unknown_of_a_net_says_it_too() {
+    // `X` is doubled once for each token of `T`, and so is never a multiple of 3.
+    let model = "net N { places X, Y, T, Bad; shared pc: { A, B, C } = A;
+        { X } -> { Y: 2 } if pc == A; {} -> {} if pc == A && none(X) set pc = B;
+        { Y } -> { X } if pc == B; { T } -> {} if pc == B && none(Y) set pc = A;
+        {} -> {} if pc == B && none(Y | T) set pc = C;
+        { X: 3 } -> {} if pc == C; {} -> { Bad } if pc == C && none(X);
+        init { X, T: .. }; test never { Bad }; }";
+    let compiled =
+        wsts_compiler::Source::new(model, wsts_compiler::Form::Models, None).into_models();
+    let [wsts_runtime::internal::AnyModel::Net(net)] = &compiled[..] else { panic!("it is a net") };
+    let limits = wsts_runtime::Limits::none();
+    let note = net.small_starts(0, &wsts_runtime::Reason::ZeroTest("t2".into()), &limits).unwrap();
+    let size: u32 = note.split(' ').find_map(|word| word.parse().ok()).unwrap();
+    assert!((3..30).contains(&size), "{note}");
+    // With 4 for 3, the second doubling breaks the claim, which takes two tokens at the start.
+    let broken = model.replace("X: 3", "X: 4");
+    let compiled =
+        wsts_compiler::Source::new(&broken, wsts_compiler::Form::Models, None).into_models();
+    let [wsts_runtime::internal::AnyModel::Net(net)] = &compiled[..] else { panic!("it is a net") };
+    let note = net.small_starts(0, &wsts_runtime::Reason::Undecidable, &limits);
+    assert_eq!(note.unwrap(), "it is true from every start whose counts add up to at most 1");
 }

@@ -260,4 +260,7 @@ fn a_run_against_an_added_property_names_the_step_that_is_wanted() {
         .is(1, &["claim: no step would make a `nat` negative", "then `put` would set `out` to -1"]);
     check("f.wsts", model, &["--property", "in_range"])
         .is(1, &["then `fail` would take `tries` out of its range"]);
+    let finite = "protocol P { locations A, B; shared x: 1..=3 = 2; shared y: 0..=1 = 0;
+        slow: A -> B set x += 1; fast: B -> B set y += 1; init { A }; test bounded; }";
+    check("f.wsts", finite, &[]).is(1, &["then `fast` would take `y` out of its range"]);
 }

@@ -1,6 +1,6 @@
 //! The ways through the stages: for a macro call, and for a text.
 
-pub(crate) mod fairness;
+pub(crate) mod advice;
 pub(crate) mod macros;
 pub(crate) mod source;
 mod verify;

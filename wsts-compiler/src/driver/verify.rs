@@ -3,7 +3,7 @@
 use wsts_runtime::internal::{Answer, Compiled, Kind, Narrator, Property, Trace};
 use wsts_runtime::{Limits, Outcome, Reason, with_model};
 
-use super::fairness;
+use super::advice;
 use crate::checked::{self, Claim, Model};
 use crate::diagnostic::Diagnostics;
 use crate::lower::Lowered;
@@ -57,7 +57,13 @@ fn assertion<K: Kind>(
                 Narrator::whole(compiled).folding().at_most(ROWS).answer(lowered, &answer);
             if let Some(trace) = trace.as_mut().filter(|_| answer.is_refuted_by_loop()) {
                 let own = lowered.under_fairness(system, &answer, &limits);
-                trace.under_fairness = own.or_else(|| fairness::outcome(model, property, &limits));
+                trace.under_fairness =
+                    own.or_else(|| advice::under_fairness(model, property, &limits));
+            }
+            if let Some(Trace { rows, escape: escape @ None, .. }) = &mut trace {
+                *escape = rows
+                    .last()
+                    .and_then(|last| advice::escape(model, property, &last.cells, &limits));
             }
             let name = &property.declaration.name;
             let message = format!(
@@ -78,7 +84,10 @@ fn assertion<K: Kind>(
                 );
             }
         }
-        Outcome::Unknown(reason) => unknown(model, property, reason, budget, errors),
+        Outcome::Unknown(reason) => {
+            let small = compiled.small_starts(number, reason, &limits);
+            unknown(model, property, reason, small, budget, errors);
+        }
     }
 }
 
@@ -140,6 +149,7 @@ fn unknown(
     model: &Model,
     property: &checked::Property,
     reason: &Reason,
+    small_starts: Option<String>,
     budget: u64,
     errors: &mut Diagnostics,
 ) {
@@ -157,8 +167,9 @@ fn unknown(
         ),
         _ => raise,
     };
+    let note = small_starts.map(|note| format!("\nnote: {note}")).unwrap_or_default();
     let message = format!(
-        "assertion `{}` of `{}` is undecided: {reason}\nhelp: {help}",
+        "assertion `{}` of `{}` is undecided: {reason}{note}\nhelp: {help}",
         name.text,
         model.name()
     );

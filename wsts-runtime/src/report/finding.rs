@@ -18,6 +18,8 @@ pub struct Finding<K: Kind> {
     pub answer: Answer<K>,
     /// The outcome of its claim `under fairness`, if that was asked too.
     pub under_fairness: Option<Outcome>,
+    /// How far it is true, if it is unknown and that was asked.
+    pub small_starts: Option<String>,
     /// The lines of its proof, if they were asked for.
     pub proof: Option<Vec<String>>,
 }
@@ -25,7 +27,7 @@ pub struct Finding<K: Kind> {
 impl<K: Kind> Finding<K> {
     /// The finding that has only `answer`.
     pub fn new(answer: Answer<K>) -> Self {
-        Self { answer, under_fairness: None, proof: None }
+        Self { answer, under_fairness: None, small_starts: None, proof: None }
     }
 
     /// Puts the proof into words, if the answer is one. A proof by counts is found soonest, but an

@@ -78,6 +78,8 @@ impl Report {
             let part = part.and_then(|run| touched(system, &diagram, run));
             let evidence =
                 run(model, property, found).or_else(|| found.proof.as_deref().map(proof));
+            let evidence = evidence
+                .or_else(|| Some(note(&format!("So far, {}", found.small_starts.as_ref()?))));
             let panel = Panel {
                 picture: part.as_ref().unwrap_or(&picture),
                 evidence: &evidence.unwrap_or_default(),

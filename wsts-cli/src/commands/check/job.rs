@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
-use wsts_compiler::Fairness;
+use wsts_compiler::Advisor;
 use wsts_runtime::internal::{Answer, Compiled, Narrator, Notes, PRINTED_ROWS, Property, Trace};
 use wsts_runtime::report::Finding;
 use wsts_runtime::{Limits, Outcome, Reason};
@@ -15,12 +15,15 @@ use crate::input::Input;
 use crate::limits::Allowance;
 use crate::output::{indented, json_line, result_line, run_json};
 
+/// How long an unknown, which has used up its time, may still be looked at. The job is cut off later.
+const OVERTIME: Duration = Duration::from_millis(50);
+
 /// How answers are printed.
 #[derive(Clone)]
 pub struct Style {
     pub is_json: bool,
     pub is_verbose: bool,
-    /// Whether a claim that a loop refutes is decided once more, `under fairness`.
+    /// Whether further questions are asked: about fairness, and about the small starts of an unknown.
     pub wants_advice: bool,
     /// Whether a proof is put into words even where the claim holds.
     pub wants_proofs: bool,
@@ -30,7 +33,7 @@ pub struct Style {
 pub struct Job<K: Saved> {
     pub input: Arc<Input>,
     pub model: Arc<Compiled<K>>,
-    pub fairness: Arc<Fairness>,
+    pub advisor: Arc<Advisor>,
     /// The property's number in the model.
     pub number: usize,
     /// What the searches for its earlier properties have found out.
@@ -71,6 +74,12 @@ impl<K: Saved> Job<K> {
             let limits = if self.input.is_native() { limits } else { limits.work(0) };
             finding.explain(self.property(), &self.model.system, &limits);
         }
+        if let Outcome::Unknown(reason) = &finding.answer.outcome
+            && self.style.wants_advice
+        {
+            let limits = allowance.limits.clone().time(OVERTIME);
+            finding.small_starts = self.model.small_starts(self.number, reason, &limits);
+        }
         let digest = self.wants_digest.then(|| digest(&*self.model.system, self.property()));
         Done { text: self.describe(&finding, time), finding, digest }
     }
@@ -78,7 +87,7 @@ impl<K: Saved> Job<K> {
     fn under_fairness(&self, answer: &Answer<K>, limits: &Limits) -> Option<Outcome> {
         let property = self.property();
         let own = property.under_fairness(&self.model.system, answer, limits);
-        own.or_else(|| self.fairness.outcome(&self.model.name, &property.name, limits))
+        own.or_else(|| self.advisor.under_fairness(&self.model.name, &property.name, limits))
     }
 
     /// What is said of a job that was left behind.
@@ -101,6 +110,12 @@ impl<K: Saved> Job<K> {
         };
         let mut trace = narrator.answer(self.property(), &finding.answer)?;
         trace.under_fairness.clone_from(&finding.under_fairness);
+        if let Some(last) =
+            trace.rows.last().filter(|_| trace.escape.is_none() && !self.style.is_json)
+        {
+            trace.escape =
+                self.advisor.escape(&self.model.name, &self.property().name, &last.cells);
+        }
         Some(trace)
     }
 
@@ -150,6 +165,7 @@ impl<K: Saved> Job<K> {
             let cost = format!("{} units of work, {:.1} ms", answer.work, time.as_secs_f64() * 1e3);
             text += &indented(&format!("{engine} answered: {cost}"));
         }
+        text.extend(finding.small_starts.as_deref().map(indented));
         let is_violated = answer.outcome == Outcome::Violated;
         if is_violated && let Some(claim) = self.claim() {
             text += &indented(&format!("claim: {claim}"));

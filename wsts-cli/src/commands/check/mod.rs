@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use serde_json::json;
-use wsts_compiler::Fairness;
+use wsts_compiler::Advisor;
 use wsts_runtime::internal::{AnyModel, Compiled, Notes};
 use wsts_runtime::report::{Finding, Report};
 use wsts_runtime::{Outcome, with_model};
@@ -47,7 +47,7 @@ struct Checker<'a> {
     /// When the reading of a file began, until its first property has taken that time on.
     unpaid: Option<Instant>,
     /// That of the file at hand.
-    fairness: Arc<Fairness>,
+    advisor: Arc<Advisor>,
     certificate: Option<certificate::Writer>,
     page: Option<Destination>,
     report: Report,
@@ -85,7 +85,7 @@ impl<'a> Checker<'a> {
             status: Status::Success,
             has_read: false,
             unpaid: None,
-            fairness: Arc::default(),
+            advisor: Arc::default(),
             page,
             report: Report::new(),
         })
@@ -102,12 +102,12 @@ impl<'a> Checker<'a> {
         let read =
             input.and_then(|input| Ok((input.load(&self.request, &self.supervisor)?, input)));
         self.destinations().try_for_each(|output| output.spare(&files_read()[known..]))?;
-        let (Loaded { models, unread, unsupported, fairness, .. }, input) = match read {
+        let (Loaded { models, unread, unsupported, advisor, .. }, input) = match read {
             Ok(read) => read,
             Err(failure) => return self.no_results(path, failure),
         };
         self.has_read = true;
-        self.fairness = Arc::new(fairness);
+        self.advisor = Arc::new(advisor);
         self.unpaid = Some(input.arrived);
         let is_bare = |model: &AnyModel| with_model!(model, model => model.properties.is_empty());
         if unread.is_empty() && unsupported.is_empty() && models.iter().all(is_bare) {
@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
             let job = Arc::new(Job {
                 input: input.clone(),
                 model: model.clone(),
-                fairness: self.fairness.clone(),
+                advisor: self.advisor.clone(),
                 number,
                 notes: notes.clone(),
                 style: self.style.clone(),

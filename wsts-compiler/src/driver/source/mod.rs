@@ -12,7 +12,7 @@ use wsts_runtime::internal::AnyModel;
 use wsts_runtime::internal::conformance::Rulebook;
 use wsts_runtime::{Limits, Reason};
 
-use super::fairness::Fairness;
+use super::advice::Advisor;
 use super::{Unit, compile};
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, Reported, Span};
 use crate::lint;
@@ -231,16 +231,16 @@ impl Source {
     /// there several times in a row, each time with some of them.
     #[must_use]
     pub fn into_models(self) -> Vec<AnyModel> {
-        self.into_models_with(&mut Fairness::default())
+        self.into_models_with(&mut Advisor::default())
     }
 
-    /// The same, and `fairness` keeps what it needs to ask them more.
+    /// The same, and `advisor` keeps what it needs to ask them more.
     #[must_use]
-    pub fn into_models_with(self, fairness: &mut Fairness) -> Vec<AnyModel> {
+    pub fn into_models_with(self, advisor: &mut Advisor) -> Vec<AnyModel> {
         let mut models = Vec::new();
         for Unit { model, lowered } in self.units {
             models.extend(lowered.into_iter().flat_map(Lowered::into_models));
-            fairness.keep(model);
+            advisor.keep(model);
         }
         models
     }
