@@ -104,6 +104,13 @@ fn a_value_out_of_range_disables_the_step_and_is_reported() {
         assert_eq!(failing(&body(1)), NONE, "{rules}");
         assert_eq!(failing(&body(2)), ["in_range", "steps"], "{rules}");
     }
+    for sender in ["A -[m(v)!]-> A set v += 1;", "A -[m(v + 1)!]-> A;"] {
+        let body = format!(
+            "locations A, B; messages m(0..2); local v: 0..2 = 1; {sender} B -[m(_)?]-> B;"
+        );
+        assert_eq!(failing(&format!("{body} init {{ A: 2 }};")), NONE, "{sender} has no partner");
+        assert_eq!(failing(&format!("{body} init {{ A, B }};")), ["in_range"], "{sender}");
+    }
     let body = "locations A, B; local v: bool = any; shared x: nat = 1;
         A -> B set x -= count(A(v)); init { A: 3 };";
     assert_eq!(failing(body), ["no_underflow"]);

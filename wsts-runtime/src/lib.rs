@@ -14,6 +14,7 @@ pub mod generated;
 mod limits;
 mod model;
 pub mod order;
+mod ordered;
 mod random;
 #[cfg(feature = "report")]
 pub mod report;

@@ -4,13 +4,14 @@
 //! message that such an action sends. It assumes nothing of shared variables and counts, so it may
 //! list a process that no run has, and misses none.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use wsts_checker::Meter;
 use wsts_checker::linear::Var;
 
 use super::part::{Part, Values, parts};
 use super::{Action, Frame, MAX_PROCESSES, Obstacle, Process};
+use crate::ordered::{Map, Set, sort_by};
 
 /// A message with its values.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +22,12 @@ pub(super) struct Signal {
 }
 
 impl Signal {
+    pub fn is_received_by(&self, action: &Action) -> bool {
+        action.message.is_some_and(|own| {
+            !own.is_sent && own.number == self.message && own.is_broadcast == self.is_broadcast
+        })
+    }
+
     /// What `part` of `action` sends.
     pub fn sent(action: &Action, part: &Part) -> Option<Self> {
         let message = action.message?;
@@ -37,8 +44,8 @@ pub(super) struct Taken {
 
 /// How a signal can be received.
 #[derive(Default)]
-pub(super) struct Receptions {
-    pub all: Vec<Taken>,
+struct Receptions {
+    all: Vec<Taken>,
     /// How many of the processes have been tried.
     tried: usize,
 }
@@ -49,25 +56,19 @@ pub(super) struct Closure {
     pub processes: Vec<Process>,
     counters: HashMap<Process, Var>,
     /// The locations whose new processes are listed.
-    spawned: BTreeSet<u32>,
+    spawned: Set<u32>,
     /// The parts that need no message to be sent first.
     pub moves: Vec<Taken>,
-    pub receptions: BTreeMap<Signal, Receptions>,
+    receptions: Map<Signal, Receptions>,
 }
 
 impl Closure {
     pub fn find(frame: &Frame<'_>, meter: &mut dyn Meter) -> Result<Self, Obstacle> {
         let template = frame.template;
-        let mut active = BTreeMap::<Option<u32>, Vec<usize>>::new();
-        let mut passive = BTreeMap::<(Option<u32>, u32, bool), Vec<usize>>::new();
+        let mut by_location = vec![Vec::new(); template.locations.len()];
+        let mut of_net = Vec::new();
         for (number, action) in template.actions.iter().enumerate() {
-            match action.message.filter(|message| !message.is_sent) {
-                Some(own) => {
-                    passive.entry((action.from, own.number, own.is_broadcast)).or_default()
-                }
-                None => active.entry(action.from).or_default(),
-            }
-            .push(number);
+            action.from.map_or(&mut of_net, |from| &mut by_location[from as usize]).push(number);
         }
         let mut closure = Self::default();
         match &template.seeds {
@@ -75,22 +76,23 @@ impl Closure {
             None => (0..template.locations.len() as u32)
                 .try_for_each(|at| closure.add_all(frame, at, false))?,
         }
-        closure.follow(frame, None, active.get(&None), meter)?;
+        closure.follow(frame, None, &of_net, meter)?;
         let mut followed = 0;
         while followed < closure.processes.len() {
             while let Some(process) = closure.processes.get(followed).cloned() {
-                let actions = active.get(&Some(process.location));
+                let actions = &by_location[process.location as usize];
                 closure.lose_pointers(frame, &process)?;
                 closure.follow(frame, Some(process), actions, meter)?;
                 followed += 1;
             }
             let mut receptions = std::mem::take(&mut closure.receptions);
-            for (signal, known) in &mut receptions {
+            for (signal, known) in receptions.iter_mut() {
                 for at in std::mem::replace(&mut known.tried, followed)..followed {
-                    meter.spend(1)?;
                     let process = closure.processes[at].clone();
-                    let key = (Some(process.location), signal.message, signal.is_broadcast);
-                    for &action in passive.get(&key).into_iter().flatten() {
+                    let actions = &by_location[process.location as usize];
+                    meter.spend(1 + actions.len() / 8)?;
+                    let receives = |&&at: &&usize| signal.is_received_by(&template.actions[at]);
+                    for &action in actions.iter().filter(receives) {
                         for part in parts(frame, action, Some(&process), &signal.payload, meter)? {
                             closure.add_outcome(frame, &part, meter)?;
                             known.all.push(Taken { by: Some(process.clone()), part });
@@ -109,6 +111,11 @@ impl Closure {
         self.counters.get(process).copied().unwrap_or(Var(u32::MAX))
     }
 
+    /// The ways to receive `signal`.
+    pub fn receivers(&self, signal: &Signal) -> &[Taken] {
+        self.receptions.get(signal).map_or(&[], |receptions| &receptions.all)
+    }
+
     /// The counters where a process starts that is spawned in `location`.
     pub fn newborn(&self, frame: &Frame<'_>, location: u32) -> Vec<Var> {
         combinations(frame, location, true).map(|process| self.counter(&process)).collect()
@@ -118,18 +125,21 @@ impl Closure {
         &mut self,
         frame: &Frame<'_>,
         process: Option<Process>,
-        actions: Option<&Vec<usize>>,
+        actions: &[usize],
         meter: &mut dyn Meter,
     ) -> Result<(), Obstacle> {
-        for &number in actions.into_iter().flatten() {
+        for &number in actions {
             let action = &frame.template.actions[number];
+            if action.message.is_some_and(|message| !message.is_sent) {
+                continue;
+            }
             for part in parts(frame, number, process.as_ref(), &[], meter)? {
                 self.add_outcome(frame, &part, meter)?;
                 if let Some(location) = action.spawn.filter(|&at| self.spawned.insert(at)) {
                     self.add_all(frame, location, true)?;
                 }
-                if let Some(signal) = Signal::sent(action, &part).filter(|_| part.fits) {
-                    self.receptions.entry(signal).or_default();
+                if let Some(signal) = Signal::sent(action, &part).filter(|_| part.payload_fits) {
+                    self.receptions.or_default(signal);
                 }
                 self.moves.push(Taken { by: process.clone(), part });
             }
@@ -171,8 +181,7 @@ impl Closure {
             return Ok(());
         }
         let seen = frame.locals.iter().enumerate().map(|(place, local)| {
-            let values: BTreeSet<u32> =
-                self.processes.iter().map(|own| own.locals[place]).collect();
+            let values: Set<u32> = self.processes.iter().map(|own| own.locals[place]).collect();
             let is_open = local.initial.is_none() || frame.template.seeds.is_none();
             (local.name.clone(), if is_open { local.values.len() } else { values.len() })
         });
@@ -181,11 +190,11 @@ impl Closure {
 
     /// Makes the numbering independent of the order of the search.
     fn sort(&mut self) {
-        self.processes.sort_unstable();
+        sort_by(&mut self.processes, Process::cmp);
         self.counters = self.processes.iter().cloned().zip((0..).map(Var)).collect();
-        let lists = self.receptions.values_mut().map(|receptions| &mut receptions.all);
+        let lists = self.receptions.iter_mut().map(|(_, receptions)| &mut receptions.all);
         for list in lists.chain([&mut self.moves]) {
-            list.sort_by(|a, b| (a.part.action, &a.by).cmp(&(b.part.action, &b.by)));
+            sort_by(list, |a, b| (a.part.action, &a.by).cmp(&(b.part.action, &b.by)));
         }
     }
 }

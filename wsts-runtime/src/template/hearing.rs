@@ -3,13 +3,12 @@
 //! The routes of a move have no conditions, but receivers test shared variables. So a broadcast
 //! becomes one transition for each way that those tests can turn out.
 
-use std::collections::BTreeMap;
-
 use wsts_checker::Meter;
 use wsts_checker::linear::{Formula, Linear, Move, Route, Tokens, Var};
 
 use super::closure::{Closure, Taken};
 use super::{Frame, Obstacle, Process, between, fix_formula};
+use crate::ordered::{Map, sort_by};
 
 /// The most cases of shared values that the receivers of one broadcast may tell apart.
 const MAX_CASES: usize = 1 << 14;
@@ -21,8 +20,8 @@ pub(super) struct Hearing {
     pub guard: Formula,
     /// Without those that change nothing.
     pub moves: Vec<Move>,
-    /// By receiving rule, how many can take it.
-    pub listeners: BTreeMap<u32, Linear>,
+    /// Each receiving rule, with how many can take it.
+    pub listeners: Vec<(u32, Linear)>,
     /// How many have a receiving rule that would take a local out of its range.
     pub misfits: Linear,
     /// How many have no other.
@@ -39,7 +38,7 @@ pub(super) fn hearings(
     meter: &mut dyn Meter,
 ) -> Result<Vec<Hearing>, Obstacle> {
     let mut tests: Vec<Formula> = receptions.iter().map(|own| own.part.guard.clone()).collect();
-    tests.sort_unstable();
+    sort_by(&mut tests, Formula::cmp);
     tests.dedup();
     let mut hearings = Vec::new();
     for (truths, cases) in outcomes(frame, rule, &tests, meter)? {
@@ -61,14 +60,14 @@ fn outcomes(
     rule: u32,
     tests: &[Formula],
     meter: &mut dyn Meter,
-) -> Result<BTreeMap<Vec<bool>, Vec<Formula>>, Obstacle> {
-    let mut outcomes = BTreeMap::<Vec<bool>, Vec<Formula>>::new();
+) -> Result<Map<Vec<bool>, Vec<Formula>>, Obstacle> {
+    let mut outcomes = Map::<Vec<bool>, Vec<Formula>>::new();
     let mut pending = vec![(Formula::TRUE, tests.to_vec())];
     let mut cases = 0;
     while let Some((case, rest)) = pending.pop() {
         let Some(var) = rest.iter().find_map(first_variable) else {
             let truths = rest.iter().map(|test| *test == Formula::TRUE).collect();
-            outcomes.entry(truths).or_default().push(case);
+            outcomes.or_default(truths).push(case);
             continue;
         };
         let size = frame.size(var).unwrap_or(0);
@@ -108,8 +107,8 @@ fn hear(frame: &Frame<'_>, closure: &Closure, open: &[&Taken], cleared: &[usize]
         counter: closure.counter(&process.without(cleared)),
         count: 1,
     };
-    let mut routes = BTreeMap::<Var, Vec<Route>>::new();
-    let mut listeners = BTreeMap::<u32, Vec<Var>>::new();
+    let mut routes = Map::<Var, Vec<Route>>::new();
+    let mut listeners = Map::<u32, Vec<Var>>::new();
     let mut misfits = Vec::new();
     for Taken { by, part } in open {
         let Some(from) = by.as_ref().map(|process| closure.counter(process)) else { continue };
@@ -118,18 +117,18 @@ fn hear(frame: &Frame<'_>, closure: &Closure, open: &[&Taken], cleared: &[usize]
             continue;
         }
         let rule = frame.template.actions[part.action].rule;
-        listeners.entry(rule).or_default().push(from);
+        listeners.or_default(rule).push(from);
         let to: Vec<Tokens> = part.to.iter().map(arrival).collect();
-        let own = routes.entry(from).or_default();
+        let own = routes.or_default(from);
         if own.iter().all(|route| route.to != to) {
             own.push(Route { to, rule: Some(rule) });
         }
     }
-    let blocked = Linear::sum(misfits.iter().copied().filter(|from| !routes.contains_key(from)));
+    let blocked = Linear::sum(misfits.iter().copied().filter(|from| routes.get(from).is_none()));
     for (from, process) in (0..).map(Var).zip(&closure.processes) {
         if cleared.iter().any(|&place| process.locals[place] == 1) {
             let stays = Route { to: vec![arrival(process)], rule: None };
-            routes.entry(from).or_insert_with(|| vec![stays]);
+            routes.or_insert(from, vec![stays]);
         }
     }
     Hearing {

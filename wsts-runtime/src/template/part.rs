@@ -31,6 +31,8 @@ pub(super) struct Part {
     pub cleared: Vec<usize>,
     /// Whether the new locals and the payload are in their ranges.
     pub fits: bool,
+    /// Whether the payload is.
+    pub payload_fits: bool,
 }
 
 /// The parts that `process` can take in the action of this number, if it receives `payload`.
@@ -58,6 +60,7 @@ pub(super) fn parts(
         assignments: Vec::new(),
         cleared: Vec::new(),
         fits: true,
+        payload_fits: true,
     }];
     for Assignment { variable, value } in &action.assignments {
         let assignment = Assignment { variable: *variable, value: fix(value, &known)? };
@@ -95,6 +98,7 @@ impl Part {
         let Some(position) = position.filter(|&position| Some(position) < frame.size(variable))
         else {
             self.fits = false;
+            self.payload_fits &= !matches!(slot, Some(Slot::Payload(_)));
             return Ok(None);
         };
         let place = frame.places[variable.index()];

@@ -1,10 +1,9 @@
 //! The transitions of the unfolded system: each part with its partner, or with those who hear it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use wsts_checker::linear::{
-    Assignment, Formula, Hop, Linear, Model, Move, Role, System, Tokens, Transition,
+    Assignment, Formula, Hop, Linear, Model, Move, Role, System, Tokens, Transition, Var,
 };
 use wsts_checker::{Meter, Overflow};
 
@@ -13,6 +12,7 @@ use super::hearing::{Hearing, hearings};
 use super::part::look_up;
 use super::translate::Translator;
 use super::{Frame, Obstacle, StepsAre, fix_formula};
+use crate::ordered::{Map, Set, sort_by};
 
 /// The most transitions of a system, beside one for each rule.
 const MAX_TRANSITIONS: usize = 1 << 20;
@@ -24,7 +24,7 @@ const TRANSITION_BYTES: usize = 512;
 /// out the receivers that change nothing.
 #[derive(Default)]
 pub struct Listeners {
-    by_transition: BTreeMap<u32, Arc<Hearing>>,
+    by_transition: Vec<(u32, Arc<Hearing>)>,
 }
 
 impl Listeners {
@@ -39,8 +39,8 @@ impl Listeners {
         };
         let own = system.transitions().filter(takes_part).map(|at| system.enabled(at).clone());
         let mut cases: Vec<Formula> = own.collect();
-        for (&at, hearing) in &self.by_transition {
-            if let Some(listeners) = hearing.listeners.get(&rule) {
+        for &(at, ref hearing) in &self.by_transition {
+            if let Some((_, listeners)) = hearing.listeners.iter().find(|&&(own, _)| own == rule) {
                 let is_heard = some_other(listeners, system.transition(at))?;
                 cases.push(Formula::all([system.enabled(at).clone(), is_heard]));
             }
@@ -94,7 +94,7 @@ pub(super) struct Writer<'a, 't> {
     meter: &'a mut dyn Meter,
     model: Model,
     /// By what is broadcast, if anything is, and by the locals that are cleared.
-    hearings: BTreeMap<(Option<Signal>, Vec<usize>), Vec<Heard>>,
+    hearings: Map<(Option<Signal>, Vec<usize>), Vec<Heard>>,
     listeners: Listeners,
     escapes: Escapes,
 }
@@ -114,7 +114,7 @@ impl<'a, 't> Writer<'a, 't> {
             translator,
             meter,
             model,
-            hearings: BTreeMap::new(),
+            hearings: Map::new(),
             listeners: Listeners::default(),
             escapes: Escapes::default(),
         };
@@ -142,8 +142,12 @@ impl<'a, 't> Writer<'a, 't> {
             give: action.give.clone(),
             assignments,
         };
-        if !part.fits {
-            self.escapes.out_of_range.push(wanted(&base)?);
+        // A rendez-vous is wanted only where it has a partner.
+        let handed = Signal::sent(action, part).filter(|signal| !signal.is_broadcast);
+        if !part.payload_fits || (!part.fits && handed.is_none()) {
+            let partner = handed.map(|signal| self.could_receive(&signal, &base)).transpose()?;
+            let parts = [wanted(&base)?, partner.unwrap_or_default()];
+            self.escapes.out_of_range.push(Formula::all(parts));
             return Ok(());
         }
         let Some(location) = action.spawn else { return self.with_others(taken, &base) };
@@ -152,6 +156,16 @@ impl<'a, 't> Writer<'a, 't> {
             self.with_others(taken, &Transition { give, ..base.clone() })?;
         }
         Ok(())
+    }
+
+    /// That a process other than the `sender` has a rule for `signal`. Its values are out of range,
+    /// so no condition on them has a meaning.
+    fn could_receive(&self, signal: &Signal, sender: &Transition) -> Result<Formula, Overflow> {
+        let receivers = self.frame.template.actions.iter().filter(|own| signal.is_received_by(own));
+        let locations: Set<u32> = receivers.filter_map(|action| action.from).collect();
+        let all = (0..).map(Var).zip(&self.closure.processes);
+        let there = all.filter(|(_, process)| locations.contains(&process.location));
+        some_other(&Linear::sum(there.map(|(counter, _)| counter)), sender)
     }
 
     fn hop(&self, Taken { by, part }: &Taken, cleared: &[usize]) -> Option<Hop> {
@@ -167,12 +181,12 @@ impl<'a, 't> Writer<'a, 't> {
         let Some(handed) = signal.as_ref().filter(|signal| !signal.is_broadcast) else {
             return self.with_hearers(taken, base, signal);
         };
-        for partner in &self.closure.receptions[handed].all {
+        for partner in self.closure.receivers(handed) {
             let mut both = base.clone();
             both.partner_rule = Some(actions[partner.part.action].rule);
             both.hops.extend(self.hop(partner, &part.cleared));
             self.restrict(&mut both, taken, &partner.part.guard)?;
-            if partner.part.fits {
+            if part.fits && partner.part.fits {
                 self.with_hearers(taken, &both, None)?;
             } else {
                 self.escapes.out_of_range.push(wanted(&both)?);
@@ -213,7 +227,7 @@ impl<'a, 't> Writer<'a, 't> {
                 transition.guard = Formula::all([transition.guard, is_free]);
             }
             if transition.guard != Formula::FALSE {
-                self.listeners.by_transition.insert(self.model.transitions.len() as u32, hearing);
+                self.listeners.by_transition.push((self.model.transitions.len() as u32, hearing));
                 self.add(taken, transition)?;
             }
         }
@@ -226,7 +240,7 @@ impl<'a, 't> Writer<'a, 't> {
         signal: Option<Signal>,
         cleared: &[usize],
     ) -> Result<Vec<Heard>, Obstacle> {
-        let receptions = signal.as_ref().map_or(&[][..], |own| &self.closure.receptions[own].all);
+        let receptions = signal.as_ref().map_or(&[][..], |own| self.closure.receivers(own));
         let key = (signal, cleared.to_vec());
         if let Some(known) = self.hearings.get(&key) {
             return Ok(known.clone());
@@ -251,7 +265,7 @@ impl<'a, 't> Writer<'a, 't> {
         if moves.is_empty() {
             return None;
         }
-        moves.sort_by_key(|moved| moved.from);
+        sort_by(&mut moves, |a, b| a.from.cmp(&b.from));
         self.model.broadcasts.push(moves);
         Some(self.model.broadcasts.len() as u32 - 1)
     }

@@ -15,6 +15,7 @@ use super::samples::Tree;
 use super::solver::solution;
 use super::{Answer, Question, stop_of};
 use crate::limits::{Meter, Stop};
+use crate::ordered::sort_by;
 
 /// The starts of one size, and what is still to be followed from them.
 struct Level {
@@ -151,7 +152,7 @@ impl<'a> Instances<'a> {
         found.retain(|members| members.len() > 1 || self.edges(members[0]).contains(&members[0]));
         found.iter_mut().for_each(|members| members.sort_unstable());
         // The component that was reached first has the shortest way in.
-        found.sort_unstable();
+        sort_by(&mut found, Vec::cmp);
         for members in found {
             if let Some(cycle) = fair_cycle(self.question, &self.tree, &members, meter)? {
                 let run = wsts_checker::linear::Run { cycle, ..self.tree.run_to(members[0]) };

@@ -6,7 +6,7 @@
 //! has the same runs but for those steps. Its proof goes to the checker with the classes, and its
 //! run is played on the original.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::hash::Hash;
 
 use wsts_checker::System as _;
@@ -16,6 +16,7 @@ use wsts_checker::linear::{
 
 use super::solver::solution;
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 
 /// With fewer variables than this, the searches are fast enough as they are.
 const FEWEST: usize = 24;
@@ -32,7 +33,7 @@ pub(super) fn classes(watched: &Watched<'_>, meter: &mut Meter) -> Result<Option
     let mut classes = by_comparisons(watched, meter)?;
     while 2 * count(&classes) <= system.width() {
         meter.spend(4 * transitions.len() + system.width())?;
-        let mut abilities = vec![BTreeSet::new(); system.width()];
+        let mut abilities = vec![Set::new(); system.width()];
         for (transition, shape) in transitions.iter().zip(&shapes) {
             if is_idle(transition, &classes) {
                 continue;
@@ -66,13 +67,13 @@ enum Ability {
     /// A transition's tests and assignments, the process's role in it, and where all come and go.
     Hop(Var, usize, Vec<Option<Var>>),
     /// A broadcast, and where it may send the process.
-    Hear(usize, BTreeSet<Option<Var>>),
+    Hear(usize, Set<Option<Var>>),
 }
 
 /// Nothing, if the process stays in its class.
 fn hearing(broadcast: usize, moved: &Move, classes: &[Var]) -> Option<Ability> {
     let ends = moved.routes.iter().map(|route| Some(classes[route.to.first()?.counter.index()]));
-    let ends: BTreeSet<Option<Var>> = ends.collect();
+    let ends: Set<Option<Var>> = ends.collect();
     let stays = ends.iter().all(|&end| end == Some(classes[moved.from.index()]));
     (!stays).then_some(Ability::Hear(broadcast, ends))
 }
@@ -103,7 +104,7 @@ fn count(classes: &[Var]) -> usize {
 /// The classes of the counters that have one location, and one coefficient in each expression.
 fn by_comparisons(watched: &Watched<'_>, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     let system = &*watched.system;
-    let mut expressions = BTreeSet::new();
+    let mut expressions = std::collections::BTreeSet::new();
     let mut start = Vec::new();
     watched.start.push_conjuncts(&mut start);
     // That some counters start empty is no reason to keep them from those that do not.

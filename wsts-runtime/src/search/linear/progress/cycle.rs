@@ -3,12 +3,13 @@
 //! A cycle is fair if each actor moves in it, or is somewhere not obliged to. So the component has
 //! one exactly if each actor is served by some step of it, and a tour of such steps is one.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 use wsts_checker::System as _;
 use wsts_checker::linear::{Actor, Step};
 
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 use crate::search::linear::Question;
 use crate::search::linear::samples::Tree;
 
@@ -17,7 +18,7 @@ struct Edge {
     step: Step,
     to: usize,
     /// The actors that are obliged to move before it, and that it does not move.
-    neglected: BTreeSet<Actor>,
+    neglected: Set<Actor>,
 }
 
 /// A cycle from the first of `members`, which ascend, that is fair if the claim asks for that.
@@ -37,7 +38,7 @@ pub(in crate::search::linear) fn fair_cycle(
                 && !system.transition(at).may
                 && system.effect(at).is_enabled(config)
         };
-        let obliged: BTreeSet<Actor> =
+        let obliged: Set<Actor> =
             system.transitions().filter(is_duty).map(|at| system.transition(at).actor()).collect();
         let mut own = Vec::new();
         for successor in system.successors(config) {
@@ -57,14 +58,18 @@ pub(in crate::search::linear) fn fair_cycle(
         meter.afford(512 * edges.len())?;
     }
 
-    let mut waiting: BTreeSet<Actor> =
-        edges[0].iter().flat_map(|edge| &edge.neglected).copied().collect();
+    let mut waiting: Set<Actor> =
+        edges[0].iter().flat_map(|edge| edge.neglected.iter()).copied().collect();
     let mut cycle = Vec::new();
     let mut here = 0;
     while !waiting.is_empty() || here != 0 || cycle.is_empty() {
         meter.spend(4 * members.len())?;
         let is_wanted = |edge: &Edge| {
-            if waiting.is_empty() { edge.to == 0 } else { !waiting.is_subset(&edge.neglected) }
+            if waiting.is_empty() {
+                edge.to == 0
+            } else {
+                !waiting.iter().all(|actor| edge.neglected.contains(actor))
+            }
         };
         let Some(path) = shortest_path(&edges, here, &is_wanted) else { return Ok(None) };
         for edge in path {

@@ -10,8 +10,6 @@ mod cycle;
 mod rank;
 mod suggest;
 
-use std::collections::BTreeSet;
-
 use wsts_checker::Overflow;
 use wsts_checker::System as _;
 use wsts_checker::linear::{Actor, Config, Formula, Reason, Step, System, Tail, Watched};
@@ -20,6 +18,7 @@ pub(super) use self::cycle::fair_cycle;
 use super::Question;
 use super::safety::{Exclusion, Prover};
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 
 /// The most steps of one sample that are looked at, since a broadcast may have very many.
 const STEPS_OF_A_SAMPLE: usize = 48;
@@ -254,7 +253,7 @@ impl<'a> Argument<'a, '_> {
 
     fn drop_untaken(&mut self, case: &mut Case, meter: &mut Meter) -> Result<(), Stop> {
         self.sift(case, meter)?;
-        let taken: BTreeSet<u32> = self.witnesses(case).map(|witness| witness.transition).collect();
+        let taken: Set<u32> = self.witnesses(case).map(|witness| witness.transition).collect();
         let mut dropped = Vec::new();
         for transition in case.tail.transitions.clone().into_iter().filter(|at| !taken.contains(at))
         {

@@ -1,11 +1,10 @@
 //! Weights for the variables, so that no witness raises their sum: a small integer program.
 
-use std::collections::BTreeSet;
-
 use wsts_checker::linear::{Formula, Linear, Role, System, Var};
 
 use super::Witness;
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 use crate::search::linear::solver::solution;
 
 /// Expressions that are never negative: each variable, and what a finite one lacks of its greatest.
@@ -26,7 +25,7 @@ fn gains(
     witnesses: &mut dyn Iterator<Item = &Witness>,
     meter: &mut Meter,
 ) -> Result<Vec<Linear>, Stop> {
-    let mut seen = BTreeSet::new();
+    let mut seen = Set::new();
     let mut gains = Vec::new();
     for Witness { before, after, .. } in witnesses {
         meter.spend(2 + before.len() / 4)?;

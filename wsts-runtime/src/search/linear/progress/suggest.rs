@@ -1,16 +1,15 @@
 //! The next reason of an argument, as the witnesses suggest it and the prover confirms it.
 
-use std::collections::BTreeSet;
-
 use wsts_checker::linear::{Actor, Formula, Goal, Linear, Reason, Var, breaks, spoils_rank};
 
 use super::{Argument, Case, Trial, Witness, rank};
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 
 impl Argument<'_, '_> {
     /// The duties of the actors that no transition of the tail moves.
     fn unserved(&self, case: &Case) -> Vec<(Actor, Formula)> {
-        let movers: BTreeSet<Actor> =
+        let movers: Set<Actor> =
             case.tail.transitions.iter().flat_map(|&at| self.system().movers(at, None)).collect();
         self.duties.iter().filter(|(actor, _)| !movers.contains(actor)).cloned().collect()
     }
@@ -52,7 +51,7 @@ impl Argument<'_, '_> {
 
     /// The comparisons that the transitions of the tail test, and those of its region.
     fn comparisons(&self, case: &Case) -> Vec<Linear> {
-        let mut comparisons = BTreeSet::new();
+        let mut comparisons = std::collections::BTreeSet::new();
         let guards = case.tail.transitions.iter().map(|&at| self.system().enabled(at));
         for formula in guards.chain([&case.tail.region]) {
             formula.for_each_atom(&mut |atom| comparisons.extend([atom]));
@@ -147,7 +146,7 @@ impl Argument<'_, '_> {
     /// where the marked process is.
     fn closed_controls(&self, case: &Case, meter: &mut Meter) -> Result<Vec<Formula>, Stop> {
         let system = self.system();
-        let mut conditions = BTreeSet::new();
+        let mut conditions = Set::new();
         for (var, _) in system.variables().filter(|&(var, _)| system.is_finite(var)) {
             for values in self.closed_sets(case, &|config| Some(config[var.index()]), meter)? {
                 let cases =
@@ -172,17 +171,18 @@ impl Argument<'_, '_> {
         case: &Case,
         control: &dyn Fn(&[u32]) -> Option<u32>,
         meter: &mut Meter,
-    ) -> Result<BTreeSet<BTreeSet<u32>>, Stop> {
+    ) -> Result<Set<Set<u32>>, Stop> {
         meter.spend(case.witnesses.len())?;
         let change = |own: &Witness| Some([control(&own.before)?, control(&own.after)?]);
-        let changes: BTreeSet<[u32; 2]> = self.witnesses(case).filter_map(change).collect();
-        let mut sets = BTreeSet::new();
-        for first in changes.iter().map(|&[_, new]| new).collect::<BTreeSet<_>>() {
-            let mut values = BTreeSet::from([first]);
+        let changes: Set<[u32; 2]> = self.witnesses(case).filter_map(change).collect();
+        let mut sets = Set::new();
+        for first in changes.iter().map(|&[_, new]| new).collect::<Set<_>>() {
+            let mut values = Set::from_iter([first]);
             let mut pending = vec![first];
             while let Some(old) = pending.pop() {
                 meter.spend(4)?;
-                let next = changes.range([old, 0]..=[old, u32::MAX]).map(|&[_, new]| new);
+                let later = &changes[changes.partition_point(|&[from, _]| from < old)..];
+                let next = later.iter().take_while(|&&[from, _]| from == old).map(|&[_, new]| new);
                 pending.extend(next.filter(|&new| values.insert(new)));
             }
             sets.insert(values);

@@ -1,5 +1,6 @@
 //! Cubes: conjunctions of comparisons, each an expression that is at least 0.
 
+use crate::ordered::sort_by;
 use wsts_checker::Overflow;
 use wsts_checker::linear::{Formula, Linear, Var};
 
@@ -85,7 +86,7 @@ fn eliminate(cube: &mut Cube, var: Var, solution: &[u32]) -> Result<(), Overflow
 pub(super) fn tidy(cube: Cube) -> Cube {
     let mut cube: Cube =
         cube.into_iter().filter(|own| !own.is_never_negative()).map(Linear::tightened).collect();
-    cube.sort();
+    sort_by(&mut cube, Linear::cmp);
     cube.dedup_by(|weak, strong| implies(strong, weak));
     cube
 }

@@ -4,12 +4,11 @@
 //! They begin as all that the samples satisfy. Where a start or a step leaves them, the point that
 //! it reaches is added as if it were a sample. Each such point costs one equation, so this ends.
 
-use std::collections::BTreeSet;
-
 use wsts_checker::Overflow;
 use wsts_checker::linear::{Formula, Linear, Role, System, Var};
 
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 use crate::search::linear::samples::Tree;
 use crate::search::linear::solver::solution;
 
@@ -112,7 +111,7 @@ fn cancel(own: &Linear, other: &Linear) -> Option<Linear> {
 /// The partitions that are worth trying: by all finite variables, by each, and by each guard on a
 /// number. The dearest is first.
 pub(super) fn partitions(system: &System) -> Result<Vec<Vec<Formula>>, Overflow> {
-    let mut comparisons = BTreeSet::new();
+    let mut comparisons = Set::new();
     for transition in &system.model().transitions {
         transition.guard.for_each_atom(&mut |atom| {
             if atom.terms().iter().any(|&(var, _)| !system.is_finite(var)) {
@@ -215,7 +214,7 @@ impl Setting<'_> {
                 kept_in_a_row = 0;
             }
         }
-        let determined: BTreeSet<Var> =
+        let determined: Set<Var> =
             hulls[0].equations.iter().flatten().map(|equation| equation.own).collect();
         hulls.iter_mut().try_for_each(|hull| hull.shorten(system, meter))?;
         let mut lemmas = lemmas(&hulls)?;

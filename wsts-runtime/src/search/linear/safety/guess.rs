@@ -8,6 +8,7 @@ use wsts_checker::linear::{Linear, System};
 
 use super::cube::{Cube, tidy};
 use crate::limits::{Meter, Stop};
+use crate::ordered::sort_by;
 use crate::search::linear::samples::{Samples, contains};
 
 /// How a search guesses. Neither way wins on all models, so restarts change it.
@@ -37,16 +38,18 @@ fn intricacy(expression: &Linear) -> u64 {
 /// A cube that includes `cube`, which holds no sample, and holds none either.
 pub(super) fn weaken(
     system: &System,
-    mut cube: Cube,
+    cube: Cube,
     style: Style,
     samples: &mut Samples<'_>,
     meter: &mut Meter,
 ) -> Result<Cube, Stop> {
     let mut order = samples.random.clone();
     samples.random.below(2);
-    cube.sort_by_cached_key(|own| {
-        if style.is_shuffled { order.below(1 << 16) as u64 } else { intricacy(own) }
-    });
+    let mut key =
+        |own: &Linear| if style.is_shuffled { order.below(1 << 16) as u64 } else { intricacy(own) };
+    let mut keyed: Vec<(u64, Linear)> = cube.into_iter().map(|own| (key(&own), own)).collect();
+    sort_by(&mut keyed, |(a, _), (b, _)| a.cmp(b));
+    let mut cube: Cube = keyed.into_iter().map(|(_, own)| own).collect();
     drop_comparisons(&mut cube, samples, meter)?;
     while !style.is_plain
         && let Some(merged) = merge_two(system, &cube, style, samples, meter)?

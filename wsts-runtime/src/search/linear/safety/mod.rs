@@ -13,8 +13,6 @@ mod guess;
 mod prune;
 pub(super) mod views;
 
-use std::collections::BTreeSet;
-
 use wsts_checker::linear::{Formula, Invariant, Role, Step, System, Var, Views};
 
 use self::cube::Cube;
@@ -23,6 +21,7 @@ pub(super) use self::guess::Style;
 use super::samples::{Samples, contains};
 use super::solver::{Solved, for_each_fact, solution, solve};
 use crate::limits::{Meter, Stop};
+use crate::ordered::Set;
 
 /// Each condition adds lemmas that slow every later question, so only this many are tried.
 const MOST_PARTITIONS: usize = 24;
@@ -62,7 +61,7 @@ struct Lemma {
     cause: Cause,
     standing: Standing,
     /// The lemmas that were needed to show that steps keep it.
-    uses: BTreeSet<usize>,
+    uses: Set<usize>,
 }
 
 /// Lemmas that are proved, and the means to prove more.
@@ -88,7 +87,7 @@ pub(super) struct Prover<'a> {
 struct Excluded {
     formula: Formula,
     /// The lemmas that contradict it.
-    uses: BTreeSet<usize>,
+    uses: Set<usize>,
 }
 
 impl<'a> Prover<'a> {
@@ -131,7 +130,7 @@ impl<'a> Prover<'a> {
             core: Cube::new(),
             cause: Cause::Target,
             standing: Standing::Proved,
-            uses: BTreeSet::new(),
+            uses: Set::new(),
         });
     }
 
@@ -203,7 +202,7 @@ impl<'a> Prover<'a> {
         &self,
         formulas: &[&Formula],
         meter: &mut Meter,
-    ) -> Result<Result<Vec<u32>, BTreeSet<usize>>, Stop> {
+    ) -> Result<Result<Vec<u32>, Set<usize>>, Stop> {
         let mut known = Vec::new();
         self.background.push_conjuncts(&mut known);
         let mut owners = vec![None; known.len()];
@@ -214,7 +213,7 @@ impl<'a> Prover<'a> {
         match solve(self.width, &known, formulas, meter)? {
             Solved::Solution(values) => Ok(Ok(values)),
             Solved::Refuted(mut nodes) => {
-                let mut used = BTreeSet::new();
+                let mut used = Set::new();
                 for_each_fact(&mut nodes, &mut |fact| {
                     used.extend(owners.get(*fact as usize).copied().flatten())
                 });
@@ -323,7 +322,7 @@ impl<'a> Prover<'a> {
                 core,
                 cause,
                 standing,
-                uses: BTreeSet::new(),
+                uses: Set::new(),
             });
             return Ok(None);
         }
@@ -387,7 +386,7 @@ impl<'a> Prover<'a> {
     /// Gives whether there were any.
     fn withdraw_refuted(&mut self, first: u32, meter: &mut Meter) -> Result<bool, Stop> {
         let tree = &self.samples.tree;
-        let mut withdrawn = BTreeSet::new();
+        let mut withdrawn = Set::new();
         for (at, lemma) in self.lemmas.iter_mut().enumerate() {
             if !matches!(lemma.standing, Standing::Guessed { .. }) {
                 continue;

@@ -7,6 +7,7 @@ use wsts_checker::linear::{Bits, Demand, Formula, System, View, Views};
 use wsts_checker::{Limit, Refusal};
 
 use crate::limits::{Meter, Stop};
+use crate::ordered::Map;
 use crate::search::linear::stop_of;
 
 /// More values of the finite variables than this are left to the other searches.
@@ -15,7 +16,7 @@ const MOST_VIEWS: usize = 4096;
 #[derive(Default)]
 struct Growth {
     views: Vec<View>,
-    by_control: std::collections::BTreeMap<Vec<u32>, usize>,
+    by_control: Map<Vec<u32>, usize>,
     /// The views that have grown since their steps were last followed.
     grown: std::collections::VecDeque<usize>,
 }
@@ -23,7 +24,7 @@ struct Growth {
 impl Growth {
     fn meet(&mut self, demand: Demand, width: usize, meter: &mut Meter) -> Result<(), Stop> {
         meter.spend(width / 2 + demand.pairs.len() * (4 + width / 64))?;
-        let at = *self.by_control.entry(demand.control.clone()).or_insert(self.views.len());
+        let at = *self.by_control.or_insert(demand.control.clone(), self.views.len());
         let mut has_grown = at == self.views.len();
         if has_grown {
             if at == MOST_VIEWS {
