@@ -248,7 +248,7 @@ fn a_claim_replaces_the_properties() {
         }
         check(name, text, &["--claim", "never { C }"]).is(2, &["--claim:1:9"]);
         check(name, text, &["--claim", "bounded; test"]).is(2, &["--claim:1:10"]);
-        check(name, text, &["--claim", ""]).is(2, &["empty"]);
+        check(name, text, &["--claim", ""]).is(2, &["expected"]);
         check(name, text, &["--claim", "bounded", "--target", "{ A }"]).is(2, &["cannot be used"]);
     }
     check("f.wsts", net, &["--claim", "never { B: 3 } from { A: 3 }"]).is(1, &["N::claim"]);
