@@ -93,6 +93,11 @@ fn every_claim_of_the_language_can_be_asked_of_each_format() {
     }
     check("n.spec", SPEC, &["--claim", "always count(busy | lock) == 1"]).is(0, &[]);
     check("n.spec", SPEC, &["--claim", "always count(busy) < count(idle)"]).is(1, &[]);
+    let spaced = pnml(
+        &NET.replace("'p'", "'p-1'")
+            .replace("id='t'/>", "id='t'><name><text>go on</text></name></transition>"),
+    );
+    check("n.pnml", spaced, &["--claim", "always none(\"p-1\") || enabled(\"go on\")"]).is(0, &[]);
     check("n.tts", "2 2\n0 0 -> 1 1\n", &["--claim", "never stuck"]).is(1, &[]);
     folder
         .run(&["check", "n.pnml", "--claim", "never { p } if stuck", "--certificate", "c.json"])

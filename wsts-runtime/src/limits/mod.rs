@@ -348,6 +348,12 @@ impl Meter {
         self.held = self.held.saturating_sub(bytes);
     }
 
+    /// Whether `bytes` more could be held. Unlike trying it, asking stops no other engine.
+    #[cfg(feature = "large-nets")]
+    pub(crate) fn has_room_for(&self, bytes: usize) -> bool {
+        self.account.memory.load(Relaxed).saturating_add(bytes) <= self.account.limits.memory
+    }
+
     /// Stops unless `bytes` more could be held for a moment.
     pub(crate) fn afford(&mut self, bytes: usize) -> Result<(), Stop> {
         let result = self.hold(bytes);

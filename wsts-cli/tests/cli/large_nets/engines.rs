@@ -125,3 +125,13 @@ fn two_threads_give_the_same_verdicts() {
         assert_eq!(net.check(&net.system.stuck(), &limits).outcome, outcome);
     }
 }
+
+#[test]
+fn a_proof_that_is_cheap_to_find_may_be_dear_to_certify() {
+    // The lemma that shows these transitions dead has a refutation for each of them.
+    let count = 700;
+    let chain = (1..count).map(|place| transition(&[place], &[place + 1, 0]));
+    let net = Net::new(vec![0; count as usize + 1], chain.collect());
+    let answer = net.check(&at_least(0, 1), &without(&["diagrams"]));
+    assert_eq!((answer.outcome, answer.engine), (Outcome::Holds, "equation"));
+}

@@ -217,9 +217,20 @@ fn certify(
     made: Vec<Refutation>,
     meter: &Meter,
 ) -> Result<Certificate, Refusal> {
+    certify_within(question, proof, made, 16 * meter.total() + SHRINKING, meter)
+}
+
+/// `proof` with its refutations, if `work` suffices to make them.
+fn certify_within(
+    question: &Question<'_>,
+    proof: Proof,
+    made: Vec<Refutation>,
+    work: u64,
+    meter: &Meter,
+) -> Result<Certificate, Refusal> {
     let system = question.system();
     let choices = system.transitions().map(|at| system.effect(at).choices).max().unwrap_or(0);
-    let own = meter.for_checking().rationed(16 * meter.total() + SHRINKING);
+    let own = meter.for_checking().rationed(work);
     let mut refutations =
         Refutations { width: system.width() + choices, ahead: made.len(), made, meter: own };
     proof.discharge(

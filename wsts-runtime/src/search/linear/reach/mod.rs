@@ -27,7 +27,7 @@ use self::greedy::Greedy;
 use self::petri::Petri;
 use self::target::Target;
 use self::walks::Walks;
-use super::{Answer, Question, certify, shrink};
+use super::{Answer, Question, certify_within, shrink};
 use crate::Reason;
 use crate::limits::{Meter, Stop};
 use crate::search::Found;
@@ -93,7 +93,10 @@ pub(super) fn search<'a>(
             Finding::Other(Answer::Proof(proof @ Proof::Diagram(_))) => {
                 Certificate::Proof { proof, refutations: Vec::new() }
             }
-            Finding::Other(Answer::Proof(proof)) => certify(question, proof, Vec::new(), meter)?,
+            // Lemmas from earlier questions cost the search nothing, so its work is no measure.
+            Finding::Other(Answer::Proof(proof)) => {
+                certify_within(question, proof, Vec::new(), u64::MAX, meter)?
+            }
             Finding::Other(Answer::Certified(certificate)) => certificate,
         };
         Ok(Found { certificate, engine: won.engine })

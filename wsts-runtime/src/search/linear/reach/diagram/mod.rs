@@ -45,6 +45,8 @@ pub(super) struct Explored {
     work: u64,
     /// All that is reachable, once it is known. The one attempt that is left has found it.
     all: Option<Diagram>,
+    /// Why the last attempt was given up, once none is left.
+    failure: Option<Stop>,
 }
 
 impl Explored {
@@ -59,6 +61,7 @@ impl Explored {
         is_visible: &dyn Fn(u32) -> bool,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
+        self.failure.map_or(Ok(()), Err)?;
         let Some(units) = &self.units else {
             let mut units = units::find(net, meter)?;
             units.iter_mut().for_each(|unit| unit.retain(|&place| is_visible(place)));
@@ -88,8 +91,13 @@ impl Explored {
         let (at, attempt) = attempts.min_by_key(|(_, attempt)| attempt.work).ok_or(Stop::GaveUp)?;
         let used = meter.used();
         let held = meter.held();
-        let result =
-            meter.within(FIRST_TURN + attempt.work / 2, |meter| attempt.saturation.run(meter));
+        // Its tables may double, and running out of memory would stop the other engines too.
+        let result = match meter.has_room_for(2 * attempt.bytes) {
+            true => {
+                meter.within(FIRST_TURN + attempt.work / 2, |meter| attempt.saturation.run(meter))
+            }
+            false => Err(Stop::Memory),
+        };
         attempt.work += meter.used() - used;
         attempt.bytes += meter.held() - held;
         self.work += meter.used() - used;
@@ -102,12 +110,10 @@ impl Explored {
                 self.attempts = vec![done];
             }
             // The others may get by with the memory that this frees.
-            Err(Stop::Memory) if self.attempts.len() > 1 => {
-                meter.release(self.attempts.swap_remove(at).bytes);
-            }
             Err(stop @ (Stop::Memory | Stop::Overflow)) => {
-                self.attempts.clear();
-                return Err(stop);
+                meter.release(self.attempts.swap_remove(at).bytes);
+                self.failure = self.attempts.is_empty().then_some(stop);
+                meter.check()?;
             }
             Err(stop) => return Err(stop),
         }
@@ -151,9 +157,10 @@ impl<'a> Exhaust<'a> {
             }
         }
         // The slice is the likelier to end, so it gets most of the work.
-        let whole_work = self.whole.work;
+        let due = self.whole.failure.map_or(4 * (self.whole.work + FIRST_TURN), |_| u64::MAX);
         if let Some((slice, part)) = &mut self.part
-            && part.work <= 4 * (whole_work + FIRST_TURN)
+            && part.failure.is_none()
+            && part.work <= due
         {
             part.advance(&slice.net, &|place| slice.is_visible[place as usize], meter)?;
             let mut finding = part.answer(self.formula, meter)?;
