@@ -166,6 +166,10 @@ fn verdicts_agree_with_evaluation_on_lassos() {
                 let path: Vec<State> =
                     configs.map(|config| config[..].try_into().unwrap()).collect();
                 assert!(!formula.holds(&path, path.len() - 1, 0), "{path:?} of {text}");
+                let is_safety = run.ending == wsts::Ending::Covers;
+                let mut longer = path.clone();
+                longer.extend(rules.iter().find_map(|rule| rule.fire(path[path.len() - 1])));
+                assert!(!is_safety || !formula.holds(&longer, longer.len() - 1, 0), "{text}");
                 violated += 1;
             }
             Outcome::Unknown(Reason::Recurrence) if has_cycles => {}

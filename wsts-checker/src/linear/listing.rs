@@ -97,6 +97,7 @@ pub(super) fn replay(
     }
     listed.ending = match goal {
         Goal::Never(_) => Ending::Covers,
+        Goal::Temporal(formula) if formula.is_safety() => Ending::Covers,
         _ if run.cycle.is_empty() => Ending::DeadEnd,
         Goal::Bounded => Ending::Grows(first),
         _ => Ending::Loops(first),

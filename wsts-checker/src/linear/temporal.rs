@@ -62,6 +62,11 @@ impl Temporal {
         }
     }
 
+    /// Whether it has no `eventually`, so that nothing after a counterexample can mend it.
+    pub(super) fn is_safety(&self) -> bool {
+        self.recurrences(true).is_empty()
+    }
+
     /// For each `eventually` inside an `always`, a formula with the comparisons that it waits for.
     fn recurrences(&self, is_inside: bool) -> Vec<Formula> {
         match self {

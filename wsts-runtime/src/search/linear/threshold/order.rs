@@ -42,11 +42,8 @@ pub(super) fn run(
     meter: &mut Meter,
 ) -> Result<Ordering, Stop> {
     let system = &*watched.system;
-    let mut counted: Vec<u32> =
+    let counted: Vec<u32> =
         system.transitions().filter(|&at| counts.times[at as usize] > 0).collect();
-    meter.spend(4 * counted.len() * counted.len())?;
-    let all = counted.clone();
-    counted.sort_by_cached_key(|&at| rudeness(system, at, &all));
     let mut left: Vec<u32> = counted.iter().map(|&at| counts.times[at as usize]).collect();
     let mut failed = BTreeSet::new();
     let first = Visit { config: counts.initial.clone(), next: 0, is_single: false, arrival: None };
@@ -103,16 +100,6 @@ pub(super) fn run(
         }
     }
     Ok(Ordering::Blocked(blocked))
-}
-
-/// How many of the `counted` transitions this one can disable. Those that disable few go first, since
-/// they are seldom regretted. Taking a process away counts only against guards that look at it.
-fn rudeness(system: &System, transition: u32, counted: &[u32]) -> usize {
-    let effect = system.effect(transition);
-    let can_disable = |&&other: &&u32| {
-        other != transition && !effect.plainly_keeps(&system.transition(other).guard)
-    };
-    counted.iter().filter(can_disable).count()
 }
 
 fn lacks_process(system: &System, transition: u32, config: &Config) -> bool {
