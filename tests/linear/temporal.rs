@@ -41,6 +41,21 @@ impl Ltl {
         }
     }
 
+    /// `[](a -> <>b)` or `[]a || []b`, which chance would seldom give.
+    fn common(random: &mut Random) -> Self {
+        let mut literal = || match (Self::random(0, random), random.below(2)) {
+            (atom, 0) => Box::new(atom),
+            (atom, _) => Box::new(Self::Not(Box::new(atom))),
+        };
+        let first = literal();
+        let second = literal();
+        if random.below(2) == 0 {
+            Self::Always(Box::new(Self::Implies(first, Box::new(Self::Eventually(second)))))
+        } else {
+            Self::Or(Box::new(Self::Always(first)), Box::new(Self::Always(second)))
+        }
+    }
+
     fn text(&self) -> String {
         match self {
             Self::AtLeast { variable, bound } => format!("{} >= {bound}", NAMES[*variable]),
@@ -138,13 +153,16 @@ fn has_counterexample(formula: &Ltl, rules: &[Rule], path: &mut Vec<State>) -> b
 #[test]
 fn verdicts_agree_with_evaluation_on_lassos() {
     let mut random = Random(17);
-    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("WSTS_FUZZ_ROUNDS").map_or(1200, |rounds| rounds.parse().unwrap());
     let mut held = 0;
     let mut violated = 0;
     for round in 0..rounds {
         let has_cycles = round % 2 == 1;
         let rules: Vec<Rule> = (0..4).map(|_| Rule::random(has_cycles, &mut random)).collect();
-        let formula = Ltl::random(2 + round % 4, &mut random);
+        let formula = match round % 7 {
+            0 | 5 | 6 => Ltl::common(&mut random),
+            kind => Ltl::random(1 + kind, &mut random),
+        };
         let text = format!(
             "ta T {{ shared x; locations {{ A: [0]; B: [1]; C: [2]; }}
                 inits {{ A == 2; B == 0; C == 0; x == 0; }}

@@ -20,7 +20,7 @@ fn pick<'a>(options: &[&'a str], random: &mut Random) -> &'a str {
 /// An automaton with cycles, guards that rise and fall, resets and decrements.
 fn random_automaton(random: &mut Random) -> String {
     const LOCATIONS: [&str; 4] = ["A", "B", "C", "D"];
-    const GUARDS: [&str; 10] = [
+    const GUARDS: [&str; 11] = [
         "true",
         "true",
         "x >= t + 1",
@@ -28,6 +28,7 @@ fn random_automaton(random: &mut Random) -> String {
         "2 * y > n",
         "y < t + 1",
         "x < 2",
+        "x >= 1",
         "x >= 1 && y < 1",
         "x > y || B == 0",
         "y == t",
@@ -62,11 +63,17 @@ fn random_automaton(random: &mut Random) -> String {
 
 fn random_cut(system: &System, prefixes: u32, random: &mut Random) -> Cut {
     let mut comparisons = Vec::new();
+    let sparseness = 1 + random.below(6);
     for at in system.transitions() {
         system.enabled(at).for_each_atom(&mut |comparison| comparisons.push(comparison.clone()));
     }
-    let sparseness = 1 + random.below(6);
     comparisons.retain(|_| random.below(sparseness) == 0);
+    if random.below(2) == 0 {
+        // One guard alone gives the strongest cut.
+        comparisons.clear();
+        let guard = &system.transition(random.below(system.transitions().len()) as u32).guard;
+        guard.for_each_atom(&mut |comparison| comparisons.push(comparison.clone()));
+    }
     let lists = match comparisons.split_at(random.below(comparisons.len() + 1)) {
         (first @ [_, ..], second @ [_, ..]) => vec![first.to_vec(), second.to_vec()],
         _ => vec![comparisons.clone()],
@@ -121,7 +128,7 @@ fn needs(system: &System, transition: u32, lists: &[Vec<Linear>]) -> bool {
 #[test]
 fn each_cut_is_true_of_each_run() {
     let mut random = Random(5);
-    for _ in 0..rounds(150) {
+    for _ in 0..rounds(250) {
         let text = random_automaton(&mut random);
         let model = automaton(&text);
         let system = &*model.system;
