@@ -4,7 +4,7 @@ use wsts::counter::Config;
 use wsts::{Outcome, ProofKind};
 use wsts_runtime::internal::{AnyModel, Compiled, Meter, Net, Refusal, Show};
 
-use crate::{all_hold, compile, limits};
+use crate::{compile, limits, outcomes};
 
 const TOKEN_STAYS: &str = "protocol P { locations A, B, Idle, Bad;
     A -> B; B -> A; Idle -> Bad if none(A | B);
@@ -13,6 +13,14 @@ const TOKEN_STAYS: &str = "protocol P { locations A, B, Idle, Bad;
 fn net(text: &str) -> Compiled<Net> {
     let AnyModel::Net(model) = compile(text).remove(0) else { panic!("it is not a net") };
     model
+}
+
+/// The work is low, so that an engine which crowds out the one that answers is noticed.
+#[track_caller]
+fn all_hold(text: &str) {
+    for (name, outcome) in outcomes(text, &limits().work(2_000_000)) {
+        assert_eq!(outcome, Outcome::Holds, "{name}");
+    }
 }
 
 #[test]

@@ -6,12 +6,13 @@
 
 use wsts_checker::Goal;
 use wsts_checker::classic::{Classic, Question};
-use wsts_checker::linear::{self, Certificate};
+use wsts_checker::linear::{self, Certificate, Watched};
 use wsts_checker::net::{Config, Net, NetProof, Step, linear as translate};
 
+use super::Found;
 use super::cover::plan::{Piece, follow};
+use super::linear::find_in_general;
 use super::schedule::Entrant;
-use super::{Found, Search};
 use crate::limits::{Meter, Stop};
 use crate::run::RunOf;
 
@@ -52,7 +53,8 @@ fn attempt(
     let mut own = meter.rationed(ration);
     let (system, start, claim) =
         translate::question(net, question, &mut own).map_err(|_| Stop::GaveUp)?;
-    let Ok(found) = system.search(&start, &claim, &own) else {
+    let watched = Watched::new(&system, &start, &claim.goal).map_err(|_| Stop::GaveUp)?;
+    let Ok(found) = find_in_general(&watched, &claim, &own) else {
         meter.fork().check()?;
         let was_short_of_work = own.spare() <= ration / 2;
         return if was_short_of_work && could_have_more { Ok(None) } else { Err(Stop::GaveUp) };

@@ -47,6 +47,10 @@ struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
+    fn new(watched: &'a Watched<'a>, claim: &'a Claim) -> Self {
+        Self { watched, claim, true_up_to: AtomicI64::new(-1) }
+    }
+
     fn system(&self) -> &'a System {
         &self.watched.system
     }
@@ -107,11 +111,20 @@ fn has_locals(system: &System) -> bool {
 }
 
 fn find(watched: &Watched<'_>, claim: &Claim, meter: &Meter) -> Result<Found<System>, Reason> {
-    let question = Question { watched, claim, true_up_to: AtomicI64::new(-1) };
     #[cfg(feature = "large-nets")]
-    if let Some(found) = reach::search(&question, meter) {
+    if let Some(found) = reach::search(&Question::new(watched, claim), meter) {
         return found;
     }
+    find_in_general(watched, claim, meter)
+}
+
+/// The search without the engines for large bounded nets, which would take most of the work.
+pub(super) fn find_in_general(
+    watched: &Watched<'_>,
+    claim: &Claim,
+    meter: &Meter,
+) -> Result<Found<System>, Reason> {
+    let question = Question::new(watched, claim);
     let Won { answer, engine } = race(entrants(&question, meter.tuning()), meter)
         .map_err(|unanswered| reason(&question, unanswered.stop))?;
     let certificate = match answer {
