@@ -1,7 +1,7 @@
 //! Which format a file is in, and one way to read each.
 
 use crate::problem::is_number;
-use crate::{Import, Problem, lola, pnml, spec, tina, tts};
+use crate::{Import, Problem, lola, pnml, tina};
 
 /// A format that holds a net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,14 +55,20 @@ impl Format {
         matches!(self, Self::Pnml | Self::Lola | Self::Tina)
     }
 
-    /// Reads `text`. A `.tts` file gets the default initial state: [`tts::File`] takes another.
+    /// Reads `text`. A `.tts` file gets the default initial state: `tts::File` takes another.
     ///
     /// # Errors
     /// At the first place that is wrong, or whose meaning a net cannot have.
     pub fn read(self, text: &str) -> Result<Import, Problem> {
         match self {
-            Self::Spec => spec::read(text),
-            Self::Tts => tts::read(text),
+            #[cfg(feature = "command-line")]
+            Self::Spec => crate::spec::read(text),
+            #[cfg(feature = "command-line")]
+            Self::Tts => crate::tts::read(text),
+            #[cfg(not(feature = "command-line"))]
+            Self::Spec | Self::Tts => {
+                Err(Problem::new(0..0, "only the command line reads this format"))
+            }
             Self::Pnml => pnml::read(text),
             Self::Lola => lola::read(text),
             Self::Tina => tina::read(text),

@@ -6,6 +6,9 @@
 //!
 //! This crate serves the others of its workspace, and may change in any release.
 
+#![cfg_attr(not(feature = "command-line"), allow(dead_code, reason = "the other formats use it"))]
+
+#[cfg(feature = "command-line")]
 pub mod contest;
 mod format;
 mod import;
@@ -14,10 +17,12 @@ mod names;
 mod petri;
 pub mod pnml;
 mod problem;
+#[cfg(feature = "command-line")]
 pub mod spec;
 pub mod ta;
 mod text;
 pub mod tina;
+#[cfg(feature = "command-line")]
 pub mod tts;
 pub mod write;
 mod xml;

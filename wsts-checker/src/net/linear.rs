@@ -1,7 +1,5 @@
 //! A net as a linear counter system with the same counters, steps and runs.
 
-use std::collections::BTreeSet;
-
 use super::{Config, Move, Net, OMEGA, Pattern, Start, Sum};
 use crate::classic::Question;
 use crate::linear::{self, Formula, Linear, Role, System, Tokens, Var};
@@ -66,9 +64,16 @@ pub fn start(net: &Net, start: &Start) -> Result<Formula, Overflow> {
     Ok(Formula::all(parts))
 }
 
-fn conditions(moves: &[Move]) -> BTreeSet<&Vec<Sum>> {
-    let all = moves.iter().flat_map(|moved| &moved.routes).map(|route| &route.when);
-    all.filter(|when| !when.is_empty()).collect()
+/// The distinct conditions of the routes, ascending, or some of them if they are too many.
+fn conditions(moves: &[Move]) -> Vec<&Vec<Sum>> {
+    let mut found = Vec::new();
+    for route in moves.iter().flat_map(|moved| &moved.routes).filter(|it| !it.when.is_empty()) {
+        if let Err(at @ ..=MOST_CONDITIONS) = found.binary_search(&&route.when) {
+            found.insert(at, &route.when);
+            found.truncate(MOST_CONDITIONS + 1);
+        }
+    }
+    found
 }
 
 /// `moves` once for each truth of their conditions, with the formula that says so.
@@ -80,14 +85,14 @@ fn unconditional(moves: &[Move]) -> Result<Vec<(Formula, Vec<linear::Move>)>, Re
     let mut cases = Vec::new();
     for truths in 0..1u32 << conditions.len() {
         let mut guard = Vec::new();
-        let mut closed = BTreeSet::new();
+        let mut closed = Vec::new();
         for (bit, &when) in conditions.iter().enumerate() {
             let is_true = truths >> bit & 1 == 1;
             guard.push(if is_true { reached(when)? } else { reached(when)?.negated() });
             closed.extend((!is_true).then_some(when));
         }
         let open = |moved: &Move| {
-            let routes = moved.routes.iter().filter(|route| !closed.contains(&route.when));
+            let routes = moved.routes.iter().filter(|route| !closed.contains(&&route.when));
             let routes =
                 routes.map(|route| linear::Route { to: tokens(&route.to), rule: route.rule });
             let mut routes: Vec<_> = routes.collect();

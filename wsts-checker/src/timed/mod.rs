@@ -111,7 +111,7 @@ impl Pattern {
     fn matches(&self, config: &Config) -> bool {
         // The interval that ends first takes the youngest token that fits: no choice is better.
         let mut aged = self.aged.clone();
-        aged.sort_by_key(|arc| arc.ages.high);
+        aged.sort_unstable_by_key(|arc| arc.ages.high);
         let mut rest = config.clone();
         let takes = |arc: &Arc| {
             let fits = |&(place, age): &(u32, Age)| place == arc.place && arc.ages.contains(age);

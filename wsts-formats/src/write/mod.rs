@@ -6,14 +6,18 @@
 
 mod condition;
 mod plain;
+#[cfg(feature = "command-line")]
 mod pnml;
 mod protocol;
+#[cfg(feature = "command-line")]
 mod spec;
 mod wsts;
 
 use foldhash::HashSet;
+#[cfg(feature = "command-line")]
 pub use pnml::{pnml, target_text};
 pub use protocol::{Protocols, protocols};
+#[cfg(feature = "command-line")]
 pub use spec::spec;
 pub use wsts::wsts;
 use wsts_runtime::Claim;

@@ -4,8 +4,7 @@
 //! a formula in `k`, and costs no more to find for four thousand million than for two (Boigelot and
 //! Wolper, CAV 1994). Moves do no harm while they keep clear of the counters that the loop changes.
 
-use std::collections::BTreeMap;
-
+use foldhash::HashMap;
 use wsts_checker::net::{Config, MAX_COUNT, Net, OMEGA, Step, find_move};
 
 use super::reduce::Reduced;
@@ -40,7 +39,7 @@ struct Change {
 /// A loop, seen from its end.
 pub(super) struct Loop {
     /// For the counters that a round changes.
-    changes: BTreeMap<u32, Change>,
+    changes: HashMap<u32, Change>,
     /// Whether moves have nothing to do with these counters.
     pub is_translation: bool,
 }
@@ -49,7 +48,7 @@ impl Loop {
     /// The loop that takes `transitions` in this order.
     pub fn new(net: &Net, transitions: impl Iterator<Item = u32> + Clone) -> Self {
         let transitions = transitions.map(|at| &net.transitions[at as usize]);
-        let mut changes = BTreeMap::<u32, Change>::new();
+        let mut changes = HashMap::<u32, Change>::default();
         for transition in transitions.clone() {
             let sums = transition.tests.at_least.iter();
             let tested = sums.flat_map(|sum| sum.counters.iter().map(|&c| (c, sum.count)));

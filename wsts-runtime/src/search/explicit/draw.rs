@@ -3,8 +3,6 @@
 //! `n` receivers spread over `k` routes in as many ways as `k - 1` bars can stand among `n + k - 1`
 //! places. So a transition is drawn by its number of ways, and then the places of its bars.
 
-use std::collections::BTreeSet;
-
 use wsts_checker::net::{Config, Net, Step};
 
 /// Up to this many steps are better listed.
@@ -26,10 +24,12 @@ impl Choice {
     /// How many receivers take each route, by Floyd's way to draw a subset.
     fn draw(&self, below: &mut dyn FnMut(usize) -> usize) -> Vec<u32> {
         let places = self.receivers + self.routes.len() - 1;
-        let mut bars = BTreeSet::new();
+        let mut bars = Vec::new();
         for last in self.receivers..places {
-            if !bars.insert(below(last + 1)) {
-                bars.insert(last);
+            let bar = below(last + 1);
+            match bars.binary_search(&bar) {
+                Ok(_) => bars.push(last),
+                Err(at) => bars.insert(at, bar),
             }
         }
         let mut parts = Vec::new();

@@ -6,6 +6,7 @@
 use wsts_checker::timed::{Age, Arc, Arcs, Config, Interval, Step, Timed};
 
 use crate::Overflow;
+use crate::sort::sorted_by;
 
 /// With ends up to this many halves, the regions are better listed.
 const SMALL: u32 = 200;
@@ -59,9 +60,7 @@ fn step_after(
     let mut tokens = config.tokens.clone();
     let mut ages = vec![Age::ZERO; inputs.len()];
     // The interval that ends first takes the youngest token that fits: no choice leaves more.
-    let mut order: Vec<usize> = (0..inputs.len()).collect();
-    order.sort_by_key(|&at| inputs[at].ages.high);
-    for at in order {
+    for at in sorted_by((0..inputs.len()).collect(), |&at| inputs[at].ages.high.into()) {
         let fits = |&(place, age): &(u32, Age)| {
             place == inputs[at].place
                 && age.plus(delay).is_ok_and(|it| inputs[at].ages.contains(it))
