@@ -3,6 +3,10 @@
 use serde_json::{Map, Value as Json, json};
 use wsts_runtime::internal::{Cell, Involvement, Part, Row, State, Trace, Value};
 
+/// A configuration with more parts is an object at the two ends of its run only. For a net of
+/// thousands of places, all of them would take longer to write than the run did to find.
+const MAX_CELLS: usize = 200;
+
 /// The value of a variable: `true`, `3` or `"Open"`.
 fn typed(name: &str) -> Json {
     match name {
@@ -93,8 +97,11 @@ fn step(trace: &Trace, row: &Row) -> Json {
         "step": row.number,
         "rule": (row.position > 0).then_some(&row.step),
         "configuration": row.config,
-        "state": configuration(trace, row),
     });
+    let is_end = row.position == 0 || trace.rows.last().is_some_and(|last| std::ptr::eq(last, row));
+    if is_end || row.cells.len() <= MAX_CELLS {
+        record["state"] = configuration(trace, row);
+    }
     if let Some(repeat) = row.repeat {
         record["repeat"] = json!({ "steps": repeat.steps, "times": repeat.times });
     }

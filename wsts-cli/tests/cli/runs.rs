@@ -264,3 +264,15 @@ fn a_run_against_an_added_property_names_the_step_that_is_wanted() {
         slow: A -> B set x += 1; fast: B -> B set y += 1; init { A }; test bounded; }";
     check("f.wsts", finite, &[]).is(1, &["then `fast` would take `y` out of its range"]);
 }
+
+#[test]
+fn a_wide_configuration_is_an_object_at_the_ends_only() {
+    let idle = (0..300).map(|at| format!("P{at}")).collect::<Vec<_>>().join(", ");
+    let net = format!(
+        "net N {{ places A, B, C, {idle}; {{ A }} -> {{ B }}; {{ B }} -> {{ C }}; init {{ A, {idle} }}; test never {{ C }}; }}"
+    );
+    let record = &check("f.wsts", net, &["--json"]).records()[0];
+    let steps = record["run"]["steps"].as_array().unwrap().iter();
+    let sizes = steps.map(|step| step["state"]["counts"].as_object().map(|counts| counts.len()));
+    assert_eq!(sizes.collect::<Vec<_>>(), [Some(301), None, Some(301)]);
+}

@@ -3,6 +3,7 @@
 //! A [`Narrator`] makes a [`Trace`] of a run. The table of errors and commands, the JSON and the
 //! report all show that one trace.
 
+mod changes;
 mod crowd;
 mod fold;
 mod narrator;
