@@ -16,7 +16,7 @@ use wsts_real_code::rw_lock::RwModel;
 use wsts_real_code::rw_lock::rw_model::{Config, Location::Idle, Step};
 
 const WRITER: u32 = 1 << 31;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 11;
 
 /// Prints the best times of both, which take turns.
 fn compare(name: &str, mut bare: impl FnMut() -> usize, mut held: impl FnMut() -> usize) {
@@ -49,11 +49,13 @@ fn use_lock(word: &AtomicU32, is_writer: bool, me: &mut Option<Handle<RwModel>>)
     }
 }
 
-/// Gives the number of schedules.
+/// Gives the number of schedules, which have at most three preemptions.
 fn under_loom(threads: u32, turns: usize, is_monitored: bool) -> usize {
     let schedules = std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0));
     let counted = schedules.clone();
-    loom::model::Builder::new().check(move || {
+    let mut loom = loom::model::Builder::new();
+    loom.preemption_bound = Some(3);
+    loom.check(move || {
         counted.fetch_add(1, Relaxed);
         let start = Config::new([(Idle, threads)]);
         let monitor = is_monitored.then(|| Monitor::new(&RwModel, start).unwrap());

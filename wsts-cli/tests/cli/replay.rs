@@ -65,7 +65,7 @@ const TWO: [&str; 2] = ["--from", "{ Idle: 2 }"];
 #[test]
 fn the_first_line_that_cannot_be_explained_is_named_with_its_cause() {
     replay("Lock", "want:1 want:2 acquire:2 release:2", &TWO).is(0, &["conforms", "4 events"]);
-    replay("Lock", "", &[]).is(0, &["0 events"]);
+    replay("Lock", "", &[]).is(0, &["0 events", "has no events"]);
     replay("Lock", "want:1 want:2 acquire:2 acquire:1 nonsense", &TWO).is(
         1,
         &["run.jsonl:4", "process 1 cannot take `acquire`", "`!held` and `none(Inside)` are false"],

@@ -30,7 +30,7 @@ use crate::Status;
 use crate::arguments::{Instance, Replay};
 use crate::input::{Input, Request};
 use crate::limits::{Allowance, Supervisor};
-use crate::output::{Failure, indented, json_line, print, result_line};
+use crate::output::{Failure, indented, json_line, print, result_line, warn};
 
 /// The one model that a command is about.
 struct Subject {
@@ -94,6 +94,9 @@ pub fn run(arguments: &Replay) -> Result<Status, Failure> {
         Err(failure) => return no_results(&arguments.log, failure, is_json),
     };
     let file = arguments.log.display().to_string();
+    if finding.events == 0 && finding.fault.is_none() {
+        warn(&format!("{file} has no events"));
+    }
     print(&if is_json { finding.record(&file) } else { finding.text(&file) })?;
     Ok(finding.status())
 }
