@@ -22,7 +22,8 @@ const WEAK: [&str; 3] = ["unforgeable holds", "correct holds", "relay violated"]
 fn each_specification_is_a_property() {
     let folder = folder();
     assert_eq!(verdicts(&folder, "weak.eta"), WEAK);
-    folder.run(&["check", "-v", "echo.ta"]).is(0, &["relay", "no numbers of steps add up"]);
+    let output = folder.run(&["check", "-v", "--threads", "1", "echo.ta"]);
+    output.is(0, &["relay", "the engine `thresholds` answered"]);
     folder.piped(&["check", "-"], &folder.read("weak.eta")).is(1, &["Echoed -> Accepted"]);
     folder.write("bad.ta", folder.read("echo.ta").replace(">= JOIN", ">= JOINT"));
     folder.run(&["check", "bad.ta"]).is(2, &["bad.ta:31:", "`JOINT` is not declared"]);
