@@ -111,9 +111,20 @@ fn a_value_out_of_range_disables_the_step_and_is_reported() {
         assert_eq!(failing(&format!("{body} init {{ A: 2 }};")), NONE, "{sender} has no partner");
         assert_eq!(failing(&format!("{body} init {{ A, B }};")), ["in_range"], "{sender}");
     }
+    let both = "locations A, B; shared x: nat = 0; local v: 0..2 = 1;
+        A -> B set x -= 1, v += 1; init { A };";
+    assert_eq!(failing(both), ["in_range", "no_underflow"]);
     let body = "locations A, B; local v: bool = any; shared x: nat = 1;
         A -> B set x -= count(A(v)); init { A: 3 };";
     assert_eq!(failing(body), ["no_underflow"]);
+}
+
+#[test]
+fn counts_can_keep_a_value_in_its_range() {
+    let body = "locations B, C; shared x: 0..=2 = 0;
+        C -> B if x <= count(B) && count(B | C) < 2 set x += 1;
+        init { C: 2 }; test rises: sometimes x == 2;";
+    assert_eq!(failing(body), NONE);
 }
 
 #[test]

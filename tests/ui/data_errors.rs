@@ -22,6 +22,7 @@ wsts::broadcast_protocol! {
         Idle -> Busy if some(Busy(x > 0));
         Idle -> Busy if some(Busy(my.x > 0));
         Idle -> Busy if vote == any;
+        Idle(vote == Left) -> Busy;
 
         init { Idle(vote == Left): 1 };
         assert never vote == Left;
@@ -41,6 +42,7 @@ wsts::broadcast_protocol! {
 
 wsts::petri_net! {
     net Tokens {
+        enum Side { Left }
         places A;
         shared owner: process = nobody;
         { A } -> {} if some(A(true));

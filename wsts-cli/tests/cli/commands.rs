@@ -251,5 +251,7 @@ fn a_claim_replaces_the_properties() {
         check(name, text, &["--claim", ""]).is(2, &["expected"]);
         check(name, text, &["--claim", "bounded", "--target", "{ A }"]).is(2, &["cannot be used"]);
     }
+    check("f.spec", spec, &["--claim", "always count(_) == 2"]).is(2, &["name the places"]);
+    check("f.spec", spec, &["--claim", "always { A, A | B }"]).is(2, &["`A` stands twice"]);
     check("f.wsts", net, &["--claim", "never { B: 3 } from { A: 3 }"]).is(1, &["N::claim"]);
 }

@@ -129,8 +129,8 @@ fn report(model: &Model, obstacle: Obstacle, errors: &mut Diagnostics) -> Report
             let each = locals.iter().map(|(name, values)| format!("`{name}` ({values})"));
             let message = format!(
                 "`{}` has more than {MAX_PROCESSES} combinations of a location and locals, since \
-                 the values of these multiply: {}\nhelp: use fewer values, or set a local back to \
-                 its initial value where it is no longer needed",
+                 the values of these multiply: {}\nhelp: use narrower ranges, or set a local back \
+                 to its initial value where it is no longer needed",
                 name.text,
                 each.collect::<Vec<_>>().join(", ")
             );

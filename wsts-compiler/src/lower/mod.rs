@@ -97,7 +97,10 @@ impl Unfit {
     /// As [`report`](Self::report), unless a linear counter system may yet express it.
     fn settle(self, model: &Model, whole: Span, errors: &mut Diagnostics) -> Result<(), Reported> {
         match self {
-            Self::Beyond(_) | Self::Refused(BuildError::TooComplex) if model.kind.can_count() => {
+            // Where counts keep a value in its range, a net's builder cannot see that they do.
+            Self::Beyond(_) | Self::Refused(BuildError::TooComplex | BuildError::OutOfRange)
+                if model.kind.can_count() =>
+            {
                 Ok(())
             }
             other => Err(other.report(whole, errors)),

@@ -27,8 +27,10 @@ pub(crate) fn foreign(
         names.iter().for_each(|(name, number)| scope.insert(name, *number));
         scope
     };
-    let model = Model { locations: vec![Declaration::default(); width], ..Model::default() };
-    let mut resolver = Resolver::new(model, tokens, errors);
+    let mut locations = vec![Declaration::default(); width];
+    names.places.iter().for_each(|(name, at)| locations[*at].name.text.clone_from(name));
+    let mut resolver = Resolver::new(Model { locations, ..Model::default() }, tokens, errors);
+    resolver.is_foreign = true;
     resolver.locations.push(scope(&names.places));
     resolver.labels = scope(&names.labels);
     resolver.properties(vec![Property { origin: Origin::Any, ..property }], None);

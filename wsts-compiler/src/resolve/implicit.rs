@@ -131,7 +131,9 @@ impl Resolver<'_> {
             return Ok(false);
         }
         let question = Expr::all(vec![model.escapes(assignment), condition.clone()]);
-        let allowance = WORK + 64 * question.size();
+        // Intervals never narrow a group with conditions, so more work would show no more.
+        let has_group = question.find(&|part| matches!(part.node, Node::CountIf(_))).is_some();
+        let allowance = (if has_group { WORK / 100 } else { WORK }) + 64 * question.size();
         let mut work = allowance;
         let solution = model.solve(&question, &mut work);
         self.errors.spend(value.span, allowance - work, 0)?;

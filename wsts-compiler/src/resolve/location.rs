@@ -114,6 +114,10 @@ impl Resolver<'_> {
             let all = self.model.locations.len();
             let among = if !member.is_every {
                 self.members(0, &member.name)
+            } else if self.is_foreign {
+                self.errors
+                    .error(member.span, "a net from this format has no `_`: name the places");
+                vec![0]
             } else if self.errors.spend(member.span, all, all * size_of::<usize>()).is_ok() {
                 (0..all).collect()
             } else {

@@ -39,6 +39,8 @@ struct Resolver<'a> {
     errors: &'a mut Diagnostics,
     /// Whether the parser reported an error, after which things may seem to be missing.
     is_broken: bool,
+    /// Whether the net is from another format, so that some of its counters are no places.
+    is_foreign: bool,
     constants: Scope,
     /// `None` after an error in the definition.
     constant_values: Vec<Option<i64>>,
@@ -144,6 +146,7 @@ impl<'a> Resolver<'a> {
             tokens,
             errors,
             is_broken: false,
+            is_foreign: false,
             constants: Scope::default(),
             constant_values: Vec::new(),
             locations: Vec::new(),

@@ -146,9 +146,8 @@ impl<'a, 't> Writer<'a, 't> {
         let handed = Signal::sent(action, part).filter(|signal| !signal.is_broadcast);
         if !part.payload_fits || (!part.fits && handed.is_none()) {
             let partner = handed.map(|signal| self.could_receive(&signal, &base)).transpose()?;
-            let parts = [wanted(&base)?, partner.unwrap_or_default()];
-            self.escapes.out_of_range.push(Formula::all(parts));
-            return Ok(());
+            let guard = Formula::all([base.guard, partner.unwrap_or_default()]);
+            return Ok(self.note_misfit(&Transition { guard, ..base })?);
         }
         let Some(location) = action.spawn else { return self.with_others(taken, &base) };
         for counter in self.closure.newborn(self.frame, location) {
@@ -189,7 +188,7 @@ impl<'a, 't> Writer<'a, 't> {
             if part.fits && partner.part.fits {
                 self.with_hearers(taken, &both, None)?;
             } else {
-                self.escapes.out_of_range.push(wanted(&both)?);
+                self.note_misfit(&both)?;
             }
         }
         Ok(())
@@ -221,8 +220,8 @@ impl<'a, 't> Writer<'a, 't> {
             let mut transition = Transition { broadcast: moves, ..base.clone() };
             self.restrict(&mut transition, taken, &hearing.guard)?;
             if !hearing.misfits.terms().is_empty() {
-                let escapes = [wanted(&transition)?, some_other(&hearing.misfits, &transition)?];
-                self.escapes.out_of_range.push(Formula::all(escapes));
+                let guard = [transition.guard.clone(), some_other(&hearing.misfits, &transition)?];
+                self.note_misfit(&Transition { guard: Formula::all(guard), ..transition.clone() })?;
                 let is_free = some_other(&hearing.blocked, &transition)?.negated();
                 transition.guard = Formula::all([transition.guard, is_free]);
             }
@@ -285,6 +284,12 @@ impl<'a, 't> Writer<'a, 't> {
         }
         self.model.transitions.push(transition);
         Ok(())
+    }
+
+    /// `transition` is wanted, but a local or a value of its message would leave its range.
+    fn note_misfit(&mut self, transition: &Transition) -> Result<(), Overflow> {
+        self.escapes.out_of_range.push(wanted(transition)?);
+        self.note_escapes(transition)
     }
 
     fn note_escapes(&mut self, transition: &Transition) -> Result<(), Overflow> {

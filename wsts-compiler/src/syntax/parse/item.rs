@@ -127,6 +127,14 @@ impl Parser<'_, '_> {
         let keyword = if !has_rules && self.peek(0) == "channel" {
             self.expected("`lossy` or `priority`");
             "lossy"
+        } else if self.kind != Kind::Protocol && matches!(self.peek(0), "enum" | "local") {
+            let word = self.take_name();
+            self.errors.error(word.span, format!("only a protocol has `{}`", word.text));
+            // What it declares is kept, so that its uses add no errors.
+            if word.text == "enum" { "enum" } else { "shared" }
+        } else if self.kind == Kind::Protocol && self.is_name(0) && self.peek(1) == "(" {
+            let message = "a rule starts at a bare location: test its locals after `if`";
+            return Err(self.errors.error(Span::at(self.at + 1), message));
         } else {
             self.keyword(keywords).ok_or_else(|| {
                 let rule = if has_rules { "a rule, " } else { "" };
