@@ -96,7 +96,11 @@ fn each_element_has_its_meaning() {
         (always(&at_most(count(&["q"]), count(&["p"]))), false),
     ] {
         let expected = if holds { "holds" } else { "violated" };
-        assert_eq!(verdicts(&file(&[formula.clone()])).unwrap(), [expected], "{formula}");
+        assert_eq!(
+            verdicts(&file(std::slice::from_ref(&formula))).unwrap(),
+            [expected],
+            "{formula}"
+        );
     }
 }
 
