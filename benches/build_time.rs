@@ -6,6 +6,11 @@ use std::time::Instant;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// Files of the gallery: two without counters, and then those with counters, data or progress.
+const MODELS: &str =
+    "mesi readers_writer arc_weak semaphore wait_group bounded_buffer epochs dijkstra
+    write_update german election bracha two_votes futex_mutex spin_lock batches sense_barrier park";
+
 struct Package(PathBuf);
 
 impl Package {
@@ -89,11 +94,8 @@ fn main() {
     if std::env::args().all(|argument| argument != "--bench") {
         return;
     }
-    let text = ["coherence", "threads", "tower"]
-        .map(|name| std::fs::read_to_string(format!("{ROOT}/tests/models/{name}.wsts")).unwrap())
-        .concat();
-    let models: Vec<_> =
-        text.split_inclusive("\n}\n").filter(|model| !model.contains("Broken")).collect();
+    let read = |name| std::fs::read_to_string(format!("{ROOT}/gallery/{name}.wsts")).unwrap();
+    let models: Vec<String> = MODELS.split_whitespace().map(read).collect();
     let user = Package::new("user", &format!("wsts-dsl.path = {ROOT:?}"));
     let peer = Package::new("peer", "serde = { version = \"1\", features = [\"derive\"] }");
     let clean = |package: &Package, source: &str| {
@@ -101,7 +103,7 @@ fn main() {
         package.time("build", source, None)
     };
     let derive = "#[derive(serde::Serialize, serde::Deserialize)] pub struct S { pub a: u32 }";
-    let rounds = [(); 3].map(|()| [clean(&user, &protocols(models[0])), clean(&peer, derive)]);
+    let rounds = [(); 3].map(|()| [clean(&user, &protocols(&models[0])), clean(&peer, derive)]);
     let [ours, theirs] =
         [0, 1].map(|at| rounds.iter().map(|round| round[at]).fold(f64::MAX, f64::min));
     println!(
@@ -109,7 +111,7 @@ fn main() {
         ours / theirs
     );
     let empty = user.check("");
-    for model in models {
+    for model in &models {
         let name =
             model.split("pub protocol ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
         println!("{name} adds {:.3} s to `cargo check`", user.check(model) - empty);

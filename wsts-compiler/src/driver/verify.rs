@@ -11,6 +11,9 @@ use crate::lower::Lowered;
 /// The work that an assertion may take without a `#[budget]`.
 const DEFAULT_BUDGET: u64 = 20_000_000;
 
+/// The same for a linear counter system, whose units take about half as long in a debug build.
+const LINEAR_BUDGET: u64 = 2 * DEFAULT_BUDGET;
+
 /// The memory that a model, or one of its assertions, may take, as the meter counts it.
 pub(super) const MEMORY: usize = 2 << 30;
 
@@ -23,31 +26,46 @@ const STEPS: usize = 6;
 pub(super) fn assertions(model: &Model, lowered: &Lowered, errors: &mut Diagnostics) {
     let mut classic_number = 0..;
     let mut linear_number = 0..;
+    let errors_before = errors.errors;
     for (property, &is_linear) in model.properties.iter().zip(&lowered.is_linear) {
         let number = if is_linear { linear_number.next() } else { classic_number.next() };
+        let default = if is_linear { LINEAR_BUDGET } else { DEFAULT_BUDGET };
+        let task = Task {
+            property,
+            budget: property.budget.unwrap_or(default),
+            // A mistake often breaks several assertions, whose runs would bury each other.
+            points_at_rules: errors.errors == errors_before,
+        };
         match (number.filter(|_| property.is_assert), &lowered.classic, &lowered.linear) {
             (Some(at), _, Some(compiled)) if is_linear => {
-                assertion(model, property, compiled, at, errors)
+                assertion(model, task, compiled, at, errors)
             }
             (Some(at), Some(classic), _) => {
-                with_model!(classic, compiled => assertion(model, property, compiled, at, errors));
+                with_model!(classic, compiled => assertion(model, task, compiled, at, errors));
             }
             _ => {}
         }
     }
 }
 
-/// Decides `property`, which has this `number` in `compiled`.
+/// An assertion, and how to go about it.
+struct Task<'a> {
+    property: &'a checked::Property,
+    budget: u64,
+    /// Whether each rule of a run against it gets an error too.
+    points_at_rules: bool,
+}
+
+/// Decides the property that has this `number` in `compiled`.
 fn assertion<K: Kind>(
     model: &Model,
-    property: &checked::Property,
+    Task { property, budget, points_at_rules }: Task<'_>,
     compiled: &Compiled<K>,
     number: usize,
     errors: &mut Diagnostics,
 ) {
     let lowered = &compiled.properties[number];
     let system = &*compiled.system;
-    let budget = property.budget.unwrap_or(DEFAULT_BUDGET);
     let limits = Limits::none().work(budget).memory(MEMORY);
     let answer = lowered.check(system, &limits);
     match &answer.outcome {
@@ -76,7 +94,9 @@ fn assertion<K: Kind>(
                     .map_or_else(|| proof(property, system, lowered, &answer), Trace::to_string)
             );
             errors.error(name.span, message);
-            point_at_rules(model, &name.text, uses(system, &answer), errors);
+            if points_at_rules {
+                point_at_rules(model, &name.text, uses(system, &answer), errors);
+            }
             if let Some(escape) = trace.and_then(|trace| trace.escape) {
                 errors.error(
                     model.rules[escape.rule as usize].span,

@@ -86,7 +86,7 @@ pub(super) fn require_tokens(
         return Ok(());
     }
     tokens.push(Class::Mark, "", (base, base));
-    Err(errors.error(Span::at(known), "this is empty"))
+    Err(errors.error(Span::at(known), "expected a question, but this is empty"))
 }
 
 /// Lower bounds, each on the sum of some counters.
