@@ -3,6 +3,7 @@
 mod cases;
 mod data;
 mod nets;
+#[cfg(feature = "serde")]
 mod refusals;
 mod temporal;
 mod threshold;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 
 use wsts::{Limits, Outcome};
 use wsts_compiler::{Form, Source};
-use wsts_runtime::internal::{Answer, AnyModel, Compiled, Meter, Property, Refusal, linear};
+use wsts_runtime::internal::{Answer, AnyModel, Compiled, Property, linear};
 use wsts_runtime::with_model;
 
 fn read(path: &str) -> String {
@@ -67,11 +68,6 @@ impl Question {
 
     fn check(&self, work: u64) -> Answer<linear::System> {
         self.property().check(&self.system, &Limits::none().work(work))
-    }
-
-    fn confirm(&self, certificate: linear::Certificate) -> Result<Outcome, Refusal> {
-        let mut meter = Meter::new(&Limits::none().work(10_000_000));
-        Ok(self.property().confirm(&self.system, certificate, &mut meter)?.outcome)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Each way in which the checker refuses a certificate, and that it confirms none of a false claim.
 
 use serde_json::{Value, json};
-use wsts::Outcome;
+use wsts::{Limits, Outcome};
 use wsts_runtime::internal::linear::{Certificate, Goal, System, Tokens, Var};
-use wsts_runtime::internal::{AnyModel, Random, Refusal};
+use wsts_runtime::internal::{AnyModel, Meter, Random, Refusal};
 
 use crate::{Question, compile, question, read};
 
@@ -27,6 +27,13 @@ const LOCK: &str = "protocol Lock {
     test fair: held leads to !held under fairness;
     test small_fair: eventually { Inside } under fairness from { Idle: 0, Waiting | Inside: 1 };
 }";
+
+impl Question {
+    fn confirm(&self, certificate: Certificate) -> Result<Outcome, Refusal> {
+        let mut meter = Meter::new(&Limits::none().work(10_000_000));
+        Ok(self.property().confirm(&self.system, certificate, &mut meter)?.outcome)
+    }
+}
 
 #[track_caller]
 fn refuses(question: &Question, certificate: Value, cause: &str) {
