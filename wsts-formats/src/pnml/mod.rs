@@ -1,7 +1,7 @@
 //! Place/transition nets in PNML, in the dialects of the common editors.
 //!
-//! One pass reads the nodes and arcs into a [`Graph`]. Every other element and attribute goes to
-//! [`Extras`], which skips it, warns of it or refuses it. Nothing is passed over unseen.
+//! One pass reads the nodes and arcs into a `Graph`. Every other element and attribute goes to
+//! `Extras`, which skips it, warns of it or refuses it. Nothing is passed over unseen.
 
 mod extras;
 mod graph;
