@@ -56,6 +56,10 @@ fn version_one_still_opens() {
     }
     folder.copy("wsts-cli/tests/saved/net.pnml").copy("wsts-cli/tests/saved/version1-pnml.json");
     folder.run(&["verify", "net.pnml", "version1-pnml.json"]).is(0, &["confirmed"]);
+    folder.copy("wsts-cli/tests/saved/linear.wsts").copy("wsts-cli/tests/saved/linear.json");
+    folder
+        .run(&["verify", "linear.wsts", "linear.json"])
+        .is(0, &["Semaphore::at_most: holds", "Flags::starves: violated", "Flags::finite: holds"]);
 }
 
 #[test]
