@@ -190,6 +190,36 @@ fn views_and_merged_counters() {
     refuses(&ends, merged(json!([0, 1, 2, 3])), "only `never`");
 }
 
+/// Each bug tells apart counters that the proof merges, and so must survive the merging.
+#[test]
+fn a_merged_proof_of_a_false_claim_is_refused() {
+    let lock = |rules: &str, claim: &str| {
+        let flag = |at| format!("local b{at}: bool = false; Idle -> Idle set b{at} = !b{at};");
+        let flags: String = (0..5).map(flag).collect();
+        let text = format!(
+            "protocol P {{ locations Idle, Inside; messages m; shared held: bool = false; {flags}
+                {rules} Inside -> Idle set held = false;
+                init {{ Idle: 1.. }}; test it: never {claim}; }}"
+        );
+        question(&text, "it")
+    };
+    let enter = "Idle -[m!!]-> Inside if !held set held = true;";
+    let proof = lock(enter, "{ Inside: 2 }").check(WORK).certificate.unwrap();
+    assert!(serde_json::to_value(&proof).unwrap()["proof"]["proof"]["merged"].is_object());
+    for (rules, claim) in [
+        (enter.replace("!held", "!held || b1"), "{ Inside: 2 }"),
+        (enter.replace("!held", "!held || some(Idle(b1))"), "{ Inside: 2 }"),
+        (enter.replace("!held", "!held || none(Inside(!b1))"), "{ Inside: 2 }"),
+        (format!("{enter} Idle -[m??]-> Inside if b1;"), "{ Inside: 2 }"),
+        (enter.to_owned(), "{ Inside: 2 } or { Inside(b1) }"),
+    ] {
+        let broken = lock(&rules, claim);
+        assert_eq!(broken.check(WORK).outcome, Outcome::Violated, "{rules} {claim}");
+        let refusal = broken.confirm(proof.clone());
+        assert!(matches!(refusal, Err(Refusal::Wrong(_))), "{rules} {claim}: {refusal:?}");
+    }
+}
+
 #[test]
 fn a_set_of_processes_that_is_not_closed() {
     let mut model = question(FLAGS, "it").system.model().clone();
