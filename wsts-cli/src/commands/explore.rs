@@ -218,7 +218,7 @@ fn bounds<K: Kind>(
     system: &K,
     configs: &mut dyn Iterator<Item = &K::Config>,
 ) -> Vec<(String, u32)> {
-    let names = system.gauges();
+    let names = system.measure_names();
     let mut greatest = vec![0; names.len()];
     for config in configs {
         system.measure(config, &mut |at, count| greatest[at] = count.max(greatest[at]));

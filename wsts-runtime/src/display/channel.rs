@@ -54,7 +54,7 @@ impl Show for Channels {
         cells
     }
 
-    fn gauges(&self) -> Vec<String> {
+    fn measure_names(&self) -> Vec<String> {
         self.channels.iter().map(|channel| channel.name.clone()).collect()
     }
 

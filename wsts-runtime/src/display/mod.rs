@@ -76,9 +76,9 @@ pub trait Show: Checkable {
     fn load(&self, config: &Self::Config) -> Vec<(u32, u32)>;
 
     /// The names of what can grow: locations, places or channels. A helper has no name.
-    fn gauges(&self) -> Vec<String>;
+    fn measure_names(&self) -> Vec<String>;
 
-    /// Calls `each` with the number of a gauge and its count, for all that are not 0.
+    /// Calls `each` with the position of each of those names and its count, unless that is 0.
     fn measure(&self, config: &Self::Config, each: &mut dyn FnMut(usize, u32));
 
     /// The steps from a configuration that only the range of a variable forbids, as far as it

@@ -87,7 +87,7 @@ impl Show for Net {
         config.entries().to_vec()
     }
 
-    fn gauges(&self) -> Vec<String> {
+    fn measure_names(&self) -> Vec<String> {
         let name = |(name, at): (&str, u32)| {
             if self.owner(at).is_none() { name.into() } else { String::new() }
         };

@@ -58,8 +58,8 @@ impl Show for Timed {
         places.chain(self.net.cells(&config.values)).collect()
     }
 
-    fn gauges(&self) -> Vec<String> {
-        self.net.gauges()
+    fn measure_names(&self) -> Vec<String> {
+        self.net.measure_names()
     }
 
     fn measure(&self, config: &Config, each: &mut dyn FnMut(usize, u32)) {

@@ -270,7 +270,7 @@ impl Show for System {
     }
 
     /// The variables that are a `nat`, after the locations. Those count all values of the locals.
-    fn gauges(&self) -> Vec<String> {
+    fn measure_names(&self) -> Vec<String> {
         let mut names = vec![String::new(); locations(self)];
         for Variable { name, role } in &self.model().variables {
             match *role {
